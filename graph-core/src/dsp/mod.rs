@@ -1,0 +1,23 @@
+//! Signal processing on slices and numbers. Nothing here knows a node or a patch.
+//!
+//! A function that takes a `Simd` token is inlined into its caller's run-time dispatch, so one body serves every
+//! instruction set.
+
+pub(crate) mod biquad;
+mod block;
+pub(crate) mod cache;
+pub(crate) mod convolve;
+pub(crate) mod dynamics;
+pub(crate) mod fir;
+pub(crate) mod glide;
+pub(crate) mod hrtf;
+pub(crate) mod math;
+pub(crate) mod mixing;
+pub(crate) mod oversample;
+pub(crate) mod resample;
+pub(crate) mod reverb;
+pub(crate) mod ring;
+pub(crate) mod simd;
+pub(crate) mod wavetable;
+
+pub(crate) use block::{Block, LANES, QUANTUM, Signal, Span, peak};

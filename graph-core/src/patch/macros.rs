@@ -1,0 +1,67 @@
+//! Macros: the host's parameters, each of which turns any number of node parameters.
+
+/// How many macro slots there are.
+pub const MACROS: usize = 16;
+
+/// What a macro slot is called and what it drives.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Macro {
+    /// 1 to 16.
+    pub slot: usize,
+    /// Shown in the editor and in the host's value text.
+    pub name: String,
+    /// 0 to 1. Loading a preset sets the host's parameter to this.
+    pub value: f32,
+    /// The parameters that it turns.
+    pub targets: Vec<MacroTarget>,
+}
+
+/// A parameter that a macro turns, and through what range.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MacroTarget {
+    /// The node's id.
+    pub node: String,
+    /// The parameter's name.
+    pub param: String,
+    /// The parameter's value with the macro at 0. It may lie above `max`.
+    pub min: f32,
+    /// Its value with the macro at 1.
+    pub max: f32,
+    /// Moves by equal ratios rather than equal steps. Both ends must then have one sign.
+    pub is_log: bool,
+}
+
+impl Macro {
+    /// A macro at 0, with no name and no target.
+    pub fn new(slot: usize) -> Self {
+        Self { slot, name: String::new(), value: 0.0, targets: Vec::new() }
+    }
+}
+
+impl MacroTarget {
+    /// A linear target.
+    pub fn new(node: &str, param: &str, min: f32, max: f32) -> Self {
+        Self { node: node.to_owned(), param: param.to_owned(), min, max, is_log: false }
+    }
+
+    /// The parameter's value for a macro's value.
+    pub fn value_at(&self, position: f32) -> f32 {
+        sweep(self.min, self.max, self.is_log, position)
+    }
+
+    /// The macro's value that comes nearest to a parameter's value.
+    pub fn position_of(&self, value: f32) -> f32 {
+        let position = match self.is_log {
+            true => (value / self.min).max(f32::MIN_POSITIVE).ln() / (self.max / self.min).ln(),
+            false => (value - self.min) / (self.max - self.min),
+        };
+        if position.is_nan() { 0.0 } else { position.clamp(0.0, 1.0) }
+    }
+}
+
+pub(crate) fn sweep(min: f32, max: f32, is_log: bool, position: f32) -> f32 {
+    let (min, max, position) = (f64::from(min), f64::from(max), f64::from(position));
+    (if is_log { min * (max / min).powf(position) } else { min + (max - min) * position }) as f32
+}

@@ -1,0 +1,208 @@
+//! One node of a patch: its kind, options, parameters and place.
+
+use crate::error::{find_name, quoted};
+use crate::nodes::channel_rule::Channels;
+use crate::nodes::kind::NodeKind;
+use crate::{Event, Form, Kind, NoteValue, OptionSpec, ParamSpec, Result, Value};
+use std::any::Any;
+use std::borrow::Cow;
+use std::sync::Arc;
+
+/// A node as it is saved.
+#[derive(Clone, Debug)]
+pub struct Node {
+    /// Unique in its patch. Wires and macros refer to it, and a running node keeps its state under it.
+    pub id: String,
+    /// What the editor calls it, if the user has named it.
+    pub label: Option<String>,
+    /// Its top left corner in the editor.
+    pub position: Option<[f32; 2]>,
+    /// Passes its first input on with its latency, or is silent if it has none.
+    pub bypassed: bool,
+    /// When it plays.
+    pub playback: Playback,
+    kind: &'static Kind,
+    pub(crate) options: Arc<dyn NodeKind>,
+    pub(crate) channels: Channels,
+    params: Vec<Param>,
+}
+
+/// A parameter's settings. Wires into it are added to what these give.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Param {
+    /// Holds unless automation, a macro or a note value takes over.
+    pub value: f32,
+    /// Reads it once per quantum rather than every frame.
+    pub k_rate: bool,
+    /// Applied in order, as calls on an `AudioParam` are.
+    pub automation: Vec<Event>,
+    /// Ties a time or a frequency to the tempo.
+    pub sync: Option<NoteValue>,
+}
+
+/// A node's own clock, in seconds. All but `restart` is for sources only.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Playback {
+    /// When it starts.
+    pub start: f64,
+    /// Where in its audio a sample starts.
+    pub offset: f64,
+    /// How much of its audio a sample plays.
+    pub duration: Option<f64>,
+    /// When it stops.
+    pub stop: Option<f64>,
+    /// What sets the clock of the source and its automation back to 0.
+    pub restart: Option<Trigger>,
+}
+
+/// Something that restarts a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Trigger {
+    /// Any MIDI note.
+    Note,
+    /// The host's transport starting.
+    Transport,
+}
+
+impl Node {
+    /// A node with its kind's defaults.
+    pub fn new(id: &str, kind: &'static Kind) -> Self {
+        let options: Arc<dyn NodeKind> = (kind.create)().into();
+        Self {
+            id: id.to_owned(),
+            label: None,
+            position: None,
+            bypassed: false,
+            playback: Playback::default(),
+            kind,
+            channels: options.channel_rule().default,
+            params: options.params().iter().map(Param::new).collect(),
+            options,
+        }
+    }
+
+    /// What sort of node it is.
+    pub fn kind(&self) -> &'static Kind {
+        self.kind
+    }
+
+    /// The names of its inputs.
+    pub fn inputs(&self) -> &'static [&'static str] {
+        self.options.inputs()
+    }
+
+    /// The names of its outputs.
+    pub fn outputs(&self) -> &'static [&'static str] {
+        self.options.outputs()
+    }
+
+    /// Its kind's own options.
+    pub fn option_specs(&self) -> &'static [OptionSpec] {
+        self.options.specs()
+    }
+
+    /// The three options that say how its inputs are mixed.
+    pub fn channel_specs(&self) -> [OptionSpec; 3] {
+        self.options.channel_rule().specs()
+    }
+
+    /// Whether an option or a parameter has any effect, given the other options.
+    pub fn uses(&self, name: &str) -> bool {
+        self.options.uses(name)
+    }
+
+    fn find_option(&self, name: &str) -> Result<(usize, OptionSpec)> {
+        let specs = [self.option_specs(), &self.channel_specs()].concat();
+        let index = find_name("option", name, specs.iter().map(|spec| spec.name)).map_err(|e| e.at_node(&self.id))?;
+        Ok((index, specs[index]))
+    }
+
+    /// The value of an option; `Value::None` if there is no such option.
+    pub fn option(&self, name: &str) -> Value {
+        let Ok((index, _)) = self.find_option(name) else { return Value::None };
+        match index.checked_sub(self.option_specs().len()) {
+            Some(index) => self.channels.get(index),
+            None => self.options.get(index),
+        }
+    }
+
+    /// Refuses a value that the option's `Form` does not take.
+    pub fn set_option(&mut self, name: &str, value: Value) -> Result<()> {
+        let (index, spec) = self.find_option(name)?;
+        let value =
+            spec.form.admit(value).map_err(|e| e.within(format!("option {}", quoted(spec.name))).at_node(&self.id))?;
+        if let Some(index) = index.checked_sub(self.option_specs().len()) {
+            self.channels.set(index, value);
+            return Ok(());
+        }
+        let mut options = self.options.duplicate();
+        options.set(index, value);
+        options.after_setting(spec.name, &*self.options).map_err(|error| error.at_node(&self.id))?;
+        let kept = |spec: &ParamSpec| match self.param_specs().iter().position(|old| old.name == spec.name) {
+            Some(index) => self.params[index].clone(),
+            None => Param::new(spec),
+        };
+        self.params = options.params().iter().map(kept).collect();
+        self.channels = options.channel_rule().fit(self.channels);
+        self.options = options.into();
+        Ok(())
+    }
+
+    /// The table of its parameters, which can depend on its options.
+    pub fn param_specs(&self) -> Cow<'static, [ParamSpec]> {
+        self.options.params()
+    }
+
+    /// In the order of `param_specs`.
+    pub fn params(&self) -> &[Param] {
+        &self.params
+    }
+
+    /// Finds a parameter by name, in any letter case.
+    pub fn param_index(&self, name: &str) -> Result<usize> {
+        find_name("parameter", name, self.param_specs().iter().map(|spec| &*spec.name)).map_err(|e| e.at_node(&self.id))
+    }
+
+    /// Finds a parameter by name, to change it.
+    pub fn param_mut(&mut self, name: &str) -> Result<&mut Param> {
+        let index = self.param_index(name)?;
+        Ok(&mut self.params[index])
+    }
+
+    /// The option that takes an asset. No kind has two.
+    pub fn asset_option(&self) -> Option<&'static OptionSpec> {
+        self.option_specs().iter().find(|spec| matches!(spec.form, Form::Audio | Form::Sofa))
+    }
+
+    pub(crate) fn asset_key(&self) -> Option<String> {
+        match self.option(self.asset_option()?.name) {
+            Value::Text(key) => Some(key),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn typed<T: NodeKind>(&self) -> Option<&T> {
+        (&*self.options as &dyn Any).downcast_ref()
+    }
+
+    pub(crate) fn sounds_like(&self, other: &Self) -> bool {
+        (&self.id, self.kind, self.bypassed, self.channels) == (&other.id, other.kind, other.bypassed, other.channels)
+            && (&self.playback, &self.params) == (&other.playback, &other.params)
+            && (Arc::ptr_eq(&self.options, &other.options) || self.options.equals(&*other.options))
+    }
+}
+
+impl PartialEq for Node {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.label, self.position) == (&other.label, other.position) && self.sounds_like(other)
+    }
+}
+
+impl Param {
+    fn new(spec: &ParamSpec) -> Self {
+        Self { value: spec.default, ..Self::default() }
+    }
+}

@@ -1,0 +1,20 @@
+//! The presets that are built in. `build.rs` lists the files in presets/.
+
+use crate::error::unknown;
+use crate::{Patch, Result};
+use std::path::Path;
+
+/// Each file's name without its extension, and its text.
+const FILES: &[(&str, &str)] = &include!(concat!(env!("OUT_DIR"), "/factory.rs"));
+
+/// Every factory preset, with the short name that the command line takes.
+pub fn factory() -> impl Iterator<Item = (&'static str, Patch)> {
+    FILES.iter().map(|&(name, text)| (name, super::parse(text, Path::new("")).expect("factory presets are tested")))
+}
+
+/// Finds a factory preset by its short or its full name, whatever the case and the punctuation.
+pub fn factory_named(name: &str) -> Result<Patch> {
+    let letters = |name: &str| name.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
+    let found = factory().find(|(short, patch)| [letters(short), letters(&patch.name)].contains(&letters(name)));
+    found.map(|(_, patch)| patch).ok_or_else(|| unknown("factory preset", name, FILES.iter().map(|file| file.0)))
+}

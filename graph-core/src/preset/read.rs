@@ -1,0 +1,154 @@
+//! Reads a preset's top level: its version, wires, macros and assets.
+
+use super::json::Json;
+use super::{VERSION, embed, read_node};
+use crate::error::{quoted, refuse};
+use crate::patch::asset::Content;
+use crate::{Asset, Error, Macro, MacroTarget, Node, Patch, Result, Target, Wire, limits};
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// Comes before anything else, as a newer format may have any fields.
+pub(crate) fn version(json: &Json) -> Result<()> {
+    let Some(version) = json.peek("weft") else { refuse!("not a Weft preset: \"weft\": {VERSION} is missing") };
+    match version.index().map_err(|error| error.within("the format version \"weft\""))? {
+        0 => refuse!("there is no format version 0; write \"weft\": {VERSION}"),
+        version if version > VERSION as usize => {
+            refuse!("saved in format {version} by a newer Weft; this one reads up to format {VERSION}, so update Weft")
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(crate) fn patch(json: &Json, folder: &Path) -> Result<Patch> {
+    version(json)?;
+    const FIELDS: &[&str] = &[
+        "weft",
+        "name",
+        "category",
+        "description",
+        "browserExact",
+        "alignLatency",
+        "nodes",
+        "connections",
+        "macros",
+        "assets",
+    ];
+    let fields = json.fields("field", FIELDS)?;
+    let text = |name| fields.optional(name, Json::text).map(|text| text.unwrap_or_default().to_owned());
+    let list = |name| fields.optional(name, Json::list).map(Option::unwrap_or_default);
+    let (nodes, wires) = (fields.required("nodes", Json::list)?, list("connections")?);
+    limits::NODES.check(nodes.len())?;
+    limits::WIRES.check(wires.len())?;
+
+    let nodes = numbered("node", nodes, read_node::node)?;
+    let by_id: HashMap<&str, &Node> = nodes.iter().map(|node| (node.id.as_str(), node)).collect();
+    let mut patch = Patch {
+        name: text("name")?,
+        category: text("category")?,
+        description: text("description")?,
+        wires: numbered("connection", wires, |json| wire(json, &by_id))?,
+        macros: numbered("macro", list("macros")?, |json| read_macro(json, &by_id))?,
+        browser_exact: fields.optional("browserExact", Json::switch)?.unwrap_or(false),
+        align_latency: fields.optional("alignLatency", Json::switch)?.unwrap_or(true),
+        assets: Default::default(),
+        nodes,
+    };
+
+    let assets = fields.optional("assets", Json::entries)?.unwrap_or_default();
+    limits::ASSETS.check(assets.len())?;
+    let mut loader = Loader { folder, budget: limits::DECODED.most, files: HashMap::new() };
+    for (key, json) in assets {
+        let asset = loader.asset(json).map_err(|error| {
+            let error = error.within(format!("asset {}", quoted(key)));
+            match patch.nodes.iter().find(|node| node.asset_key().as_ref() == Some(key)) {
+                Some(node) => error.at_node(&node.id),
+                None => error,
+            }
+        })?;
+        patch.assets.insert(key.clone(), asset);
+    }
+    Ok(patch)
+}
+
+/// Reads a list, and says which item is wrong unless the error names a node.
+fn numbered<T>(what: &str, items: &[Json], read: impl Fn(&Json) -> Result<T>) -> Result<Vec<T>> {
+    let placed = |error: Error, index: usize| match (what, error.node()) {
+        ("node", Some(_)) => error,
+        _ => error.within(format!("{what} {}", index + 1)),
+    };
+    items.iter().enumerate().map(|(index, item)| read(item).map_err(|error| placed(error, index))).collect()
+}
+
+/// A parameter's name as its table spells it. What does not exist is left for the compiler to refuse.
+fn param_name(node: Option<&&Node>, name: &str) -> String {
+    let spelled = node.and_then(|node| Some(node.param_specs()[node.param_index(name).ok()?].name.to_string()));
+    spelled.unwrap_or_else(|| name.to_owned())
+}
+
+fn wire(json: &Json, nodes: &HashMap<&str, &Node>) -> Result<Wire> {
+    let fields = json.fields("field", &["from", "to", "output", "input", "param"])?;
+    let (from, to) = (fields.required("from", Json::text)?, fields.required("to", Json::text)?);
+    let target = match (fields.optional("param", Json::text)?, fields.optional("input", Json::index)?) {
+        (Some(_), Some(1..)) => refuse!("it has both \"param\" and \"input\"; keep one"),
+        (Some(name), _) => Target::Param(param_name(nodes.get(to), name)),
+        (None, input) => Target::Input(input.unwrap_or(0)),
+    };
+    Ok(Wire::between(from, fields.optional("output", Json::index)?.unwrap_or(0), to, target))
+}
+
+fn read_macro(json: &Json, nodes: &HashMap<&str, &Node>) -> Result<Macro> {
+    let target = |json: &Json| {
+        let fields = json.fields("field", &["node", "param", "min", "max", "curve"])?;
+        let node = fields.required("node", Json::text)?;
+        Ok(MacroTarget {
+            node: node.to_owned(),
+            param: param_name(nodes.get(node), fields.required("param", Json::text)?),
+            min: fields.required("min", Json::float)?,
+            max: fields.required("max", Json::float)?,
+            is_log: fields.optional("curve", |json| json.choice("curve", &["linear", "log"]))? == Some(1),
+        })
+    };
+    let fields = json.fields("field", &["slot", "name", "value", "targets"])?;
+    Ok(Macro {
+        slot: fields.required("slot", Json::index)?,
+        name: fields.optional("name", Json::text)?.unwrap_or_default().to_owned(),
+        value: fields.optional("value", Json::float)?.unwrap_or(0.0),
+        targets: fields.optional("targets", |json| json.each(target))?.unwrap_or_default(),
+    })
+}
+
+struct Loader<'a> {
+    folder: &'a Path,
+    /// Bytes that the remaining assets may decode to.
+    budget: usize,
+    files: HashMap<PathBuf, Arc<Content>>,
+}
+
+impl Loader<'_> {
+    /// Embedded data comes first, so that a preset sounds the same wherever it goes.
+    fn asset(&mut self, json: &Json) -> Result<Asset> {
+        let fields = json.fields("field", &["file", "encoding", "data"])?;
+        let file = fields.optional("file", Json::text)?.map(str::to_owned);
+        let mut asset = Asset { file, folder: self.folder.to_owned(), content: None };
+        if let Some(data) = fields.optional("data", Json::text)? {
+            let content = embed::decode(fields.required("encoding", Json::text)?, data, self.budget)?;
+            asset.content = Some(self.spend(content)?);
+        } else if asset.file.is_none() {
+            refuse!("it needs a \"file\" or \"data\"");
+        } else if let Some(path) = asset.locate() {
+            if !self.files.contains_key(&path) {
+                let content = self.spend(Content::open(&path, self.budget)?)?;
+                self.files.insert(path.clone(), content);
+            }
+            asset.content = self.files.get(&path).cloned();
+        }
+        Ok(asset)
+    }
+
+    fn spend(&mut self, content: Content) -> Result<Arc<Content>> {
+        self.budget = self.budget.checked_sub(content.bytes()).ok_or_else(|| limits::DECODED.exceeded())?;
+        Ok(Arc::new(content))
+    }
+}

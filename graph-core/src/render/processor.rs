@@ -1,0 +1,376 @@
+//! Cuts the host's blocks at the quantum grid, and plays the schedules that the control side sends.
+
+use super::Fault;
+use super::guard::{Guard, LIMIT};
+use super::link::{Link, Update};
+use super::schedule::{Bench, Pass, Schedule, make_finite};
+use crate::compile::graph::{Drive, INPUT, MASTER, SIDECHAIN};
+use crate::dsp::{self, Block, LANES, QUANTUM, Span, math, simd::*};
+use crate::patch::macros::sweep;
+use crate::performance::{Performance, Transport};
+use crate::{Format, MACROS, Trigger};
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
+use std::time::Instant;
+
+/// After the macros come the master's parameters.
+const MIX: usize = MACROS;
+const OUTPUT_GAIN: usize = MACROS + 1;
+const BYPASS: usize = MACROS + 2;
+
+/// Renders a session's patch. Every method is safe to call on the audio thread.
+///
+/// A control or an event takes effect at the next frame that is processed. To place one inside a block, process the
+/// block in two ranges: the output does not depend on where blocks are cut.
+pub struct Processor {
+    format: Format,
+    link: Arc<Link>,
+    retired: rtrb::Producer<Box<Update>>,
+    schedule: Schedule,
+    /// The update whose fades are playing.
+    update: Option<Box<Update>>,
+    faded_frames: usize,
+    bench: Box<Bench>,
+    guard: Guard,
+    performance: Performance,
+    /// The song position as last set, and the frames since.
+    anchor: (f64, u64),
+    controls: [f32; MACROS + 3],
+    are_controls_new: bool,
+    /// A note and a transport start that have yet to restart their nodes.
+    triggers: [Option<Trigger>; 2],
+    /// Frames since the last reset. While it is 0, nothing has been heard, so nothing needs to fade or glide.
+    clock: u64,
+    elapsed: u64,
+    is_dozing: bool,
+    has_panicked: bool,
+}
+
+impl Processor {
+    pub(crate) fn new(
+        format: Format,
+        link: Arc<Link>,
+        retired: rtrb::Producer<Box<Update>>,
+        schedule: Schedule,
+    ) -> Self {
+        let mut controls = [0.0; MACROS + 3];
+        (controls[MIX], controls[OUTPUT_GAIN]) = (1.0, 1.0);
+        let mut processor = Self {
+            format,
+            link,
+            retired,
+            schedule,
+            update: None,
+            faded_frames: 0,
+            bench: Box::default(),
+            guard: Guard::new(format.sample_rate.into()),
+            performance: Performance::new(),
+            anchor: (0.0, 0),
+            controls,
+            are_controls_new: false,
+            triggers: [None; 2],
+            clock: 0,
+            elapsed: 0,
+            is_dozing: false,
+            has_panicked: false,
+        };
+        processor.settle_in();
+        processor
+    }
+
+    /// How late the output is. It follows edits.
+    pub fn latency_frames(&self) -> usize {
+        self.schedule.latency_frames
+    }
+
+    /// How long the output goes on after the input and the latency; `None` if that is endless.
+    pub fn tail_frames(&self) -> Option<usize> {
+        self.schedule.tail_frames
+    }
+
+    /// Sets a macro, by its slot from 1 to 16, to a value from 0 to 1.
+    pub fn set_macro(&mut self, slot: usize, value: f32) {
+        if (1..=MACROS).contains(&slot) {
+            self.set_control(slot - 1, value.clamp(0.0, 1.0));
+        }
+    }
+
+    /// Sets the share of the graph in the output (the rest is the input, equally late), the gain after that, and
+    /// whether only the input is heard. They start at 1, 1 and false.
+    pub fn set_master(&mut self, mix: f32, gain: f32, bypass: bool) {
+        self.set_control(MIX, mix);
+        self.set_control(OUTPUT_GAIN, gain);
+        self.set_control(BYPASS, bypass.into());
+    }
+
+    #[inline]
+    fn set_control(&mut self, index: usize, value: f32) {
+        if value.is_finite() && value != self.controls[index] {
+            (self.controls[index], self.are_controls_new) = (value, true);
+        }
+    }
+
+    /// Sets the tempo and the song position in quarter notes. What the host does not know carries on as it was.
+    pub fn set_transport(&mut self, playing: bool, bpm: Option<f64>, beats: Option<f64>) {
+        let was = self.transport();
+        let bpm = bpm.filter(|bpm| (1.0..=10_000.0).contains(bpm)).unwrap_or(was.bpm);
+        self.anchor = (beats.filter(|beats| beats.is_finite()).unwrap_or(was.beats), 0);
+        self.performance.transport = Transport { playing, bpm, beats: self.anchor.0 };
+        self.are_controls_new |= bpm != was.bpm;
+        if playing && !was.playing {
+            self.triggers[0] = Some(Trigger::Transport);
+        }
+    }
+
+    fn transport(&self) -> Transport {
+        let Transport { playing, bpm, .. } = self.performance.transport;
+        let moved =
+            if playing { self.anchor.1 as f64 * bpm / (60.0 * f64::from(self.format.sample_rate)) } else { 0.0 };
+        Transport { playing, bpm, beats: self.anchor.0 + moved }
+    }
+
+    /// Takes a MIDI message. Notes, controllers and pitch bend count, on any channel.
+    pub fn midi(&mut self, message: &[u8]) {
+        if self.performance.receive(message) {
+            self.triggers[1] = Some(Trigger::Note);
+        }
+    }
+
+    /// Clears all tails, lets go of all keys, stops the transport, and starts time at 0.
+    pub fn reset(&mut self) {
+        let (bpm, controllers) = (self.performance.transport.bpm, self.performance.controllers);
+        self.performance = Performance::new();
+        (self.performance.transport.bpm, self.performance.controllers) = (bpm, controllers);
+        (self.anchor, self.triggers) = ((0.0, 0), [None; 2]);
+        if self.clock > 0 || self.has_panicked {
+            self.rewind();
+            for instance in self.schedule.all() {
+                instance.reset();
+                instance.start = None;
+            }
+            self.settle_in();
+        }
+        self.receive();
+    }
+
+    fn rewind(&mut self) {
+        (self.clock, self.has_panicked) = (0, false);
+        self.guard = Guard::new(self.format.sample_rate.into());
+    }
+
+    /// Renders the range `frames` of `channels` in place. They hold the input, and need to be as many as the wider of
+    /// the input and the output. Side-chain channels that are missing or too short count as silence.
+    pub fn process(
+        &mut self,
+        channels: &mut [impl AsMut<[f32]>],
+        sidechain: &[impl AsRef<[f32]>],
+        frames: Range<usize>,
+    ) {
+        let _flush = FlushDenormals::new();
+        let is_watched = self.elapsed < self.link.watched_until.load(Relaxed);
+        let started = is_watched.then(Instant::now);
+        let render = || {
+            self.receive();
+            let mut at = frames.start;
+            while at < frames.end && !self.has_panicked {
+                let offset = self.clock as usize % QUANTUM;
+                let span = Span { offset, len: (QUANTUM - offset).min(frames.end - at) };
+                let range = at..at + span.len;
+                let [input, key, output] = self.schedule.hosts;
+                let (mut given, mut keys) = (channels.iter_mut(), sidechain.iter().take(self.format.sidechain));
+                for block in &mut self.schedule.pool[input.range()] {
+                    fill(block, given.next().and_then(|channel| channel.as_mut().get(range.clone())));
+                }
+                for block in &mut self.schedule.pool[key.range()][..self.format.sidechain] {
+                    fill(block, keys.next().and_then(|channel| channel.as_ref().get(range.clone())));
+                }
+                let sounds = self.render(span, is_watched);
+                for (channel, block) in channels.iter_mut().zip(&self.schedule.pool[output.range()]) {
+                    match channel.as_mut().get_mut(range.clone()) {
+                        Some(channel) if sounds => channel.copy_from_slice(&block[..span.len]),
+                        channel => channel.unwrap_or_default().fill(0.0),
+                    }
+                }
+                self.advance(span);
+                at = range.end;
+            }
+        };
+        if let Err(panic) = catch_unwind(AssertUnwindSafe(render)) {
+            std::mem::forget(panic);
+            self.has_panicked = true;
+            self.schedule.instances[MASTER].iter().for_each(|master| master.monitor.report(Fault::Panic));
+        }
+        self.link.elapsed.store(self.elapsed, Relaxed);
+        if let Some(started) = started.filter(|_| !frames.is_empty()) {
+            let seconds = frames.len() as f32 / self.format.sample_rate as f32;
+            let (load, shown) = (started.elapsed().as_secs_f32() / seconds, self.link.load.load(Relaxed));
+            self.link.load.store(shown + (load - shown) * (2.0 * seconds).min(1.0), Relaxed);
+        }
+    }
+
+    /// Renders a span whose input is in the pool. Returns whether the master's bus holds sound.
+    fn render(&mut self, span: Span, is_watched: bool) -> bool {
+        if self.are_controls_new {
+            self.drive(false);
+        }
+        if self.triggers != [None; 2] {
+            for trigger in std::mem::take(&mut self.triggers).into_iter().flatten() {
+                self.schedule.all().for_each(|instance| instance.trigger(trigger, self.clock));
+            }
+        }
+        let level = self.format.instructions.level;
+        dispatch!(level, simd => self.render_with(simd, span, is_watched))
+    }
+
+    #[inline(always)]
+    fn render_with<S: Simd>(&mut self, simd: S, span: Span, is_watched: bool) -> bool {
+        let schedule = &mut self.schedule;
+        for host in [INPUT, SIDECHAIN].into_iter().take(1 + self.format.sidechain.min(1)) {
+            let blocks = &mut schedule.pool[schedule.hosts[host].range()];
+            schedule.peaks[host] = dsp::peak(simd, blocks, span);
+            if !schedule.peaks[host].is_finite() {
+                schedule.peaks[host] = make_finite(simd, blocks, span);
+                schedule.instance(host).monitor.report(Fault::NotFinite);
+            }
+        }
+        self.is_dozing &= !is_watched && schedule.peaks[INPUT] == 0.0 && schedule.peaks[SIDECHAIN] == 0.0;
+        if self.is_dozing {
+            return false;
+        }
+
+        self.performance.transport = self.transport();
+        let schedule = &mut self.schedule;
+        let watch = is_watched.then(|| (self.link.probe.load(Relaxed), &self.link.scope));
+        for (host, probe) in [INPUT, SIDECHAIN].into_iter().filter_map(|host| Some((host, watch?))) {
+            let blocks = &schedule.pool[schedule.hosts[host].range()];
+            schedule.instances[host].iter().for_each(|instance| instance.monitor.show_output(blocks, span, probe));
+        }
+        if schedule.fade_frames > 0 {
+            for k in 0..QUANTUM / LANES {
+                self.bench.fade.store(k, math::fade_at(simd, self.faded_frames, k, schedule.fade_frames));
+            }
+        }
+        let pass = Pass {
+            level: self.format.instructions.level,
+            span,
+            clock: self.clock,
+            performance: &self.performance,
+            watch,
+        };
+        schedule.run(simd, &pass, &mut self.bench);
+
+        let is_too_loud = schedule.mutes_overload && schedule.peaks[MASTER] > LIMIT;
+        if is_too_loud && !self.guard.is_muting() {
+            let culprit = schedule.culprit(LIMIT);
+            schedule.instance(culprit).monitor.report(Fault::Overload);
+        }
+        if is_too_loud || self.guard.is_muting() {
+            let blocks = &mut schedule.pool[schedule.hosts[MASTER].range()];
+            self.guard.apply(if schedule.peaks[MASTER] == 0.0 { &mut [] } else { blocks }, span);
+        }
+        schedule.peaks[MASTER] != 0.0
+    }
+
+    /// Moves time on, and does what waits for the end of a quantum.
+    #[inline]
+    fn advance(&mut self, span: Span) {
+        self.clock += span.len as u64;
+        self.elapsed += span.len as u64;
+        self.anchor.1 += span.len as u64;
+        self.faded_frames = self.faded_frames.saturating_add(span.len);
+        if !span.ends_quantum() {
+            return;
+        }
+        if !self.is_dozing {
+            let is_overloaded = self.guard.wants_clearing(self.clock);
+            if std::mem::take(&mut self.schedule.has_poison) || is_overloaded {
+                self.schedule.all().for_each(|instance| instance.recover(is_overloaded));
+            }
+            self.is_dozing = !self.guard.is_muting() && self.schedule.can_doze();
+        }
+        self.receive();
+    }
+
+    /// Moves on to the next stage or the next update, if it is time.
+    #[inline]
+    fn receive(&mut self) {
+        if self.update.is_some() || self.link.has_mail.load(Relaxed) {
+            self.change_schedule();
+        }
+    }
+
+    #[cold]
+    fn change_schedule(&mut self) {
+        let is_between_quanta = self.clock.is_multiple_of(QUANTUM as u64) || self.has_panicked;
+        let must_hurry = self.link.has_cut.swap(false, Acquire) || self.clock == 0 || self.has_panicked;
+        if must_hurry || (is_between_quanta && self.faded_frames >= self.schedule.fade_frames) {
+            self.next_stage(must_hurry);
+            if self.update.is_none() && self.link.has_mail.swap(false, Acquire) {
+                self.update = self.link.mailbox.take();
+                if self.update.as_ref().is_some_and(|update| update.is_cut) {
+                    self.rewind();
+                    self.triggers[0] = self.performance.transport.playing.then_some(Trigger::Transport);
+                }
+                self.next_stage(must_hurry);
+            }
+        }
+    }
+
+    /// With `to_last`, skips the fades.
+    fn next_stage(&mut self, to_last: bool) {
+        while let Some(update) = &mut self.update {
+            let next = &mut update.stages[update.played];
+            next.take_over(&mut self.schedule);
+            std::mem::swap(next, &mut self.schedule);
+            update.played += 1;
+            if update.played == update.stages.len()
+                && let Some(Err(rtrb::PushError::Full(update))) =
+                    self.update.take().map(|update| self.retired.push(update))
+            {
+                // There is always room while the session lives. Leaking is still better than freeing here.
+                std::mem::forget(update);
+            }
+            self.settle_in();
+            if !to_last {
+                break;
+            }
+        }
+    }
+
+    /// Gives the schedule's instances their settings, and starts the clocks of the new ones.
+    fn settle_in(&mut self) {
+        self.faded_frames = 0;
+        self.drive(true);
+        self.schedule.all().filter(|instance| instance.start.is_none()).for_each(|instance| instance.begin(self.clock));
+    }
+
+    /// Passes the controls and the tempo on to their parameters; with `all`, the fixed settings too.
+    fn drive(&mut self, all: bool) {
+        (self.are_controls_new, self.is_dozing) = (false, false);
+        let Schedule { instances, settings, driven, .. } = &mut self.schedule;
+        let bpm = self.performance.transport.bpm;
+        for &(instance, param, drive) in driven.iter().chain(if all { &settings[..] } else { &[] }) {
+            let Some(instance) = &mut instances[instance] else { continue };
+            let value = match drive {
+                Drive::Value(value) => value,
+                Drive::Control { index, min, max, is_log } => sweep(min, max, is_log, self.controls[index]),
+                Drive::Tempo { beats, is_rate: true } => (bpm / 60.0 / beats) as f32,
+                Drive::Tempo { beats, is_rate: false } => (beats * 60.0 / bpm) as f32,
+            };
+            if all || value != instance.params.values[param].setting {
+                instance.params.set(param, value, self.clock == 0 || !instance.has_settings);
+            }
+        }
+        self.schedule.all().filter(|_| all).for_each(|instance| instance.has_settings = true);
+    }
+}
+
+#[inline]
+fn fill(block: &mut Block, frames: Option<&[f32]>) {
+    match frames {
+        Some(frames) => block[..frames.len()].copy_from_slice(frames),
+        None => *block = Block::ZERO,
+    }
+}

@@ -1,0 +1,97 @@
+//! The control side of one processor: turns graphs into updates, and frees what comes back.
+
+use crate::compile::graph::{Graph, INPUT, MASTER};
+use crate::compile::plan::{Origin, Plan};
+use crate::compile::{schedule, transition};
+use crate::render::link::{Link, RETIRED, Update};
+use crate::{Format, Monitor, Processor};
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Relaxed, Release};
+
+/// The monitors of the newest plan.
+#[derive(Default)]
+pub(super) struct Monitors {
+    /// The input, the side chain and the master.
+    pub hosts: Vec<(Arc<str>, Arc<Monitor>)>,
+    pub nodes: HashMap<Arc<str>, Arc<Monitor>>,
+    /// Alignment delays and replaced nodes, under the node that they belong to.
+    pub others: Vec<(Arc<str>, Arc<Monitor>)>,
+}
+
+pub(super) struct Engine {
+    format: Format,
+    pub link: Arc<Link>,
+    retired: rtrb::Consumer<Box<Update>>,
+    /// What the processor has, or is fading to.
+    taken: Plan,
+    /// What the last update leads to, which may still be in the mailbox.
+    posted: Option<Plan>,
+    updates_out: usize,
+}
+
+impl Engine {
+    pub(super) fn new(graph: Graph, format: Format) -> (Self, Processor) {
+        let (link, nothing) = (Arc::new(Link::default()), Plan::default());
+        let (producer, retired) = rtrb::RingBuffer::new(RETIRED);
+        let taken = Plan::new(graph, &nothing, 0);
+        let processor = Processor::new(
+            format,
+            link.clone(),
+            producer,
+            schedule::build(&taken, &nothing, 0.0, format.instructions.level),
+        );
+        (Self { format, link, retired, taken, posted: None, updates_out: 0 }, processor)
+    }
+
+    /// With `is_cut`, nothing of the running graph is kept.
+    pub(super) fn update(&mut self, graph: Graph, is_cut: bool) {
+        // It is kept until the end, so that the responses that it has prepared are found in the cache.
+        let withdrawn = self.link.mailbox.take();
+        self.updates_out -= usize::from(withdrawn.is_some());
+        if let Some(posted) = self.posted.take().filter(|_| withdrawn.is_none()) {
+            self.taken = posted;
+        }
+        let is_cut = is_cut || withdrawn.as_ref().is_some_and(|update| update.is_cut);
+        let nothing = Plan::default();
+        let mut before = if is_cut { &nothing } else { &self.taken };
+        let plan = Plan::new(graph, before, self.link.elapsed.load(Relaxed));
+        let fades = if is_cut { Vec::new() } else { transition::between(before, &plan) };
+        let mut stages = Vec::new();
+        for (stage, seconds) in fades.iter().map(|(stage, seconds)| (stage, *seconds)).chain([(&plan, 0.0)]) {
+            stages.push(schedule::build(stage, before, seconds, self.format.instructions.level));
+            before = stage;
+        }
+        self.collect();
+        self.link.mailbox.store(Some(Box::new(Update { stages, played: 0, is_cut })));
+        self.link.has_mail.store(true, Release);
+        self.link.has_cut.fetch_or(is_cut, Release);
+        (self.posted, self.updates_out) = (Some(plan), self.updates_out + 1);
+    }
+
+    /// Frees what the processor has retired. Returns whether more is to come.
+    pub(super) fn collect(&mut self) -> bool {
+        while self.retired.pop().is_ok() {
+            self.updates_out -= 1;
+        }
+        if self.updates_out == 0
+            && let Some(posted) = self.posted.take()
+        {
+            self.taken = posted;
+        }
+        self.updates_out > 0 && !self.retired.is_abandoned()
+    }
+
+    pub(super) fn monitors(&self) -> Monitors {
+        let (plan, mut monitors) = (self.posted.as_ref().unwrap_or(&self.taken), Monitors::default());
+        for (index, (vertex, tag)) in plan.graph.vertices.iter().zip(&plan.tags).enumerate() {
+            let (node, monitor) = (vertex.node.clone(), tag.monitor.clone());
+            match (index, tag.origin) {
+                (INPUT..=MASTER, _) => monitors.hosts.push((node, monitor)),
+                (_, Origin::Node) => _ = monitors.nodes.insert(node, monitor),
+                _ => monitors.others.push((node, monitor)),
+            }
+        }
+        monitors
+    }
+}

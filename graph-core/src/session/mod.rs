@@ -1,0 +1,309 @@
+//! The control side: one patch, its history and its processor. Every host adapter is built around this.
+
+mod builder;
+mod engine;
+mod history;
+mod state;
+mod watch;
+
+use crate::compile::graph::Graph;
+use crate::render::link::Link;
+use crate::{Error, Format, Patch, Processor, Report, Result, preset};
+use builder::Builder;
+use engine::{Engine, Monitors};
+use history::History;
+use parking_lot::{Condvar, Mutex, MutexGuard};
+pub use state::View;
+use std::sync::{Arc, OnceLock};
+
+/// Holds a patch that always compiles, and keeps a processor playing it. Any thread but the audio thread may use it.
+pub struct Session {
+    shared: Arc<Shared>,
+    /// Starts with the first change, so an instance that is only played has no thread.
+    builder: OnceLock<Option<Builder>>,
+}
+
+/// Where several are locked, it is in this order. Only `engine` is held for long.
+struct Shared {
+    engine: Mutex<Option<Engine>>,
+    document: Mutex<Document>,
+    live: Mutex<Live>,
+    wake: Condvar,
+}
+
+#[derive(Default)]
+struct Live {
+    link: Arc<Link>,
+    monitors: Monitors,
+}
+
+struct Document {
+    patch: Arc<Patch>,
+    report: Arc<Report>,
+    format: Format,
+    view: View,
+    history: History,
+    /// The newest graph until the engine has it, and whether it is to start afresh.
+    unbuilt: Option<(Graph, bool)>,
+    /// State that could not be used, and why.
+    unreadable: Option<(String, Error)>,
+    restores: u64,
+    is_closing: bool,
+}
+
+impl Document {
+    fn set(&mut self, patch: Arc<Patch>, is_cut: bool) -> Result<()> {
+        let (graph, report) = Graph::new(&patch, self.format)?;
+        // Moving or naming a node leaves the processor alone.
+        if is_cut || !patch.sounds_like(&self.patch) {
+            self.unbuilt = Some((graph, is_cut || self.unbuilt.as_ref().is_some_and(|unbuilt| unbuilt.1)));
+        }
+        (self.patch, self.report) = (patch, Arc::new(report));
+        Ok(())
+    }
+
+    /// Passes audio through, and keeps the state to be saved again as it is.
+    fn give_up(&mut self, state: String, error: Error) {
+        (self.history, self.unreadable) = (History::default(), Some((state, error)));
+        _ = self.set(Arc::default(), true);
+    }
+}
+
+impl Shared {
+    /// Sends the newest graph on its way. Returns whether the processor has yet to retire something.
+    fn build(&self) -> bool {
+        let mut engine = self.engine.lock();
+        let unbuilt = self.document.lock().unbuilt.take();
+        let Some(engine) = &mut *engine else { return false };
+        if let Some((graph, is_cut)) = unbuilt {
+            engine.update(graph, is_cut);
+            self.show(engine);
+        }
+        engine.collect()
+    }
+
+    fn show(&self, engine: &Engine) {
+        let live = Live { link: engine.link.clone(), monitors: engine.monitors() };
+        let _old = std::mem::replace(&mut *self.live.lock(), live);
+    }
+}
+
+impl Session {
+    /// `format` is what edits are checked against until the session is activated.
+    pub fn new(patch: Patch, format: Format) -> Result<Self> {
+        let document = Document {
+            report: Arc::new(patch.check(format)?),
+            patch: Arc::new(patch),
+            format,
+            view: View::default(),
+            history: History::default(),
+            unbuilt: None,
+            unreadable: None,
+            restores: 0,
+            is_closing: false,
+        };
+        let shared = Shared {
+            engine: Mutex::new(None),
+            document: Mutex::new(document),
+            live: Mutex::default(),
+            wake: Condvar::new(),
+        };
+        Ok(Self { shared: Arc::new(shared), builder: OnceLock::new() })
+    }
+
+    /// What a new plugin instance starts as: the user's default preset, or else the input wired to the output. A
+    /// default that cannot be opened is reported among the warnings.
+    ///
+    /// # Panics
+    /// If the format is not one that Weft works with.
+    pub fn with_default_patch(format: Format) -> Self {
+        let path = preset::default_path();
+        let patch = if path.exists() { preset::open(&path) } else { Ok(Patch::default()) };
+        patch.and_then(|patch| Self::new(patch, format).map_err(|error| error.in_file(&path))).unwrap_or_else(|error| {
+            let session = Self::new(Patch::default(), format).expect("the format is valid");
+            Arc::make_mut(&mut session.document().report).warnings.push(error);
+            session
+        })
+    }
+
+    fn document(&self) -> MutexGuard<'_, Document> {
+        self.shared.document.lock()
+    }
+
+    /// Prepares the patch for a format, which can be slow. A processor from an earlier call gets no more edits.
+    ///
+    /// A patch that is past a limit at this format is treated as state that cannot be read. It is tried again at the
+    /// next activation.
+    pub fn activate(&self, format: Format) -> Result<Processor> {
+        Patch::default().check(format)?;
+        let mut engine = self.shared.engine.lock();
+        let mut document = self.document();
+        document.format = format;
+        if let Some((state, _)) = document.unreadable.take() {
+            Self::restore_into(&mut document, state::read(&state), &state);
+        }
+        let patch = document.patch.clone();
+        if let Err(error) = document.set(patch.clone(), true) {
+            let state = state::write(&patch, document.view);
+            document.give_up(state, error);
+        }
+        let (graph, _) = document.unbuilt.take().expect("a cut always leaves a graph");
+        let macros: Vec<_> = document.patch.macros.iter().map(|each| (each.slot, each.value)).collect();
+        drop(document);
+
+        let (new, mut processor) = Engine::new(graph, format);
+        macros.into_iter().for_each(|(slot, value)| processor.set_macro(slot, value));
+        self.shared.show(engine.insert(new));
+        Ok(processor)
+    }
+
+    /// The patch as it stands.
+    pub fn patch(&self) -> Arc<Patch> {
+        self.document().patch.clone()
+    }
+
+    /// What the compiler knows about it.
+    pub fn report(&self) -> Arc<Report> {
+        self.document().report.clone()
+    }
+
+    /// The format of the latest activation.
+    pub fn format(&self) -> Format {
+        self.document().format
+    }
+
+    /// Changes the patch, or refuses and leaves it as it was. The change is prepared on another thread, and fades in.
+    ///
+    /// All edits up to the next `end_gesture` are one step to undo.
+    pub fn edit(&self, change: impl FnOnce(&mut Patch) -> Result<()>) -> Result<()> {
+        let document = self.document();
+        if document.unreadable.is_some() {
+            return Err(Error::new("the saved state could not be read, and is kept until another patch replaces it"));
+        }
+        let mut patch = Patch::clone(&document.patch);
+        change(&mut patch)?;
+        self.change(document, patch)
+    }
+
+    /// Like an edit, but it also replaces state that could not be read.
+    pub fn replace(&self, patch: Patch) -> Result<()> {
+        self.change(self.document(), patch)
+    }
+
+    fn change(&self, mut document: MutexGuard<Document>, patch: Patch) -> Result<()> {
+        let before = document.patch.clone();
+        document.set(Arc::new(patch), false)?;
+        document.history.gesture_start.get_or_insert(before);
+        document.unreadable = None;
+        drop(document);
+        self.wake();
+        Ok(())
+    }
+
+    fn wake(&self) {
+        match self.builder.get_or_init(|| Builder::spawn(self.shared.clone())) {
+            Some(_) => _ = self.shared.wake.notify_all(),
+            None => self.settle(),
+        }
+    }
+
+    /// Waits until the processor can have every edit so far.
+    pub fn settle(&self) {
+        self.shared.build();
+    }
+
+    /// Closes the current undo step. Returns whether it changed the patch.
+    pub fn end_gesture(&self) -> bool {
+        let document = &mut *self.document();
+        document.history.commit(&document.patch)
+    }
+
+    /// Whether there is a step to undo, and one to redo.
+    pub fn can_undo_and_redo(&self) -> (bool, bool) {
+        let history = &self.document().history;
+        (!history.past.is_empty() || history.gesture_start.is_some(), !history.future.is_empty())
+    }
+
+    /// Goes back one step, if there is one.
+    pub fn undo(&self) -> Result<()> {
+        self.travel(true)
+    }
+
+    /// Goes forward one step, if there is one.
+    pub fn redo(&self) -> Result<()> {
+        self.travel(false)
+    }
+
+    fn travel(&self, backwards: bool) -> Result<()> {
+        self.end_gesture();
+        let mut document = self.document();
+        let history = &document.history;
+        let Some(patch) = if backwards { history.past.back() } else { history.future.last() }.cloned() else {
+            return Ok(());
+        };
+        let left = document.patch.clone();
+        document.set(patch, false)?;
+        let history = &mut document.history;
+        if backwards {
+            history.past.pop_back();
+            history.future.push(left);
+        } else {
+            history.future.pop();
+            history.past.push_back(left);
+        }
+        drop(document);
+        self.wake();
+        Ok(())
+    }
+
+    /// How the editor was left.
+    pub fn view(&self) -> View {
+        self.document().view
+    }
+
+    /// Remembers how the editor looks, for the saved state.
+    pub fn set_view(&self, view: View) {
+        self.document().view = view;
+    }
+
+    /// Everything for a host to save. State that could not be read is returned unchanged.
+    pub fn save_state(&self) -> String {
+        let document = self.document();
+        if let Some((state, _)) = &document.unreadable {
+            return state.clone();
+        }
+        let (patch, view) = (document.patch.clone(), document.view);
+        drop(document);
+        state::write(&patch, view)
+    }
+
+    /// Replaces everything with saved state. The next block that is processed has it, from time 0 and with no fade.
+    ///
+    /// If it cannot be read, audio passes through, and `state_error` says why.
+    pub fn restore_state(&self, state: &str) {
+        let read = state::read(state);
+        Self::restore_into(&mut self.document(), read, state);
+        // What a running processor retires must be freed, though no edit may ever follow.
+        if self.shared.build() {
+            self.wake();
+        }
+    }
+
+    fn restore_into(document: &mut Document, read: Result<(Patch, View)>, state: &str) {
+        document.restores += 1;
+        match read.and_then(|(patch, view)| document.set(Arc::new(patch), true).map(|()| view)) {
+            Ok(view) => (document.view, document.history, document.unreadable) = (view, History::default(), None),
+            Err(error) => document.give_up(state.to_owned(), error),
+        }
+    }
+
+    /// How often state has been restored, so that an editor can tell when the patch is another one.
+    pub fn restores(&self) -> u64 {
+        self.document().restores
+    }
+
+    /// Why the restored state is not playing.
+    pub fn state_error(&self) -> Option<Error> {
+        self.document().unreadable.as_ref().map(|(_, error)| error.clone())
+    }
+}

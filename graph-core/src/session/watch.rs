@@ -1,0 +1,50 @@
+//! What a session shows of its running graph.
+
+use super::Session;
+use crate::compile::graph::{INPUT, MASTER, SIDECHAIN};
+use crate::nodes::kind::Role;
+use crate::{Fault, Monitor, Node, Scope};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+impl Session {
+    /// Keeps monitors and scopes running for the next half second of audio. An editor calls it whenever it draws, so
+    /// they stop by themselves once it is closed.
+    pub fn watch(&self) {
+        let frames = u64::from(self.format().sample_rate) / 2;
+        let link = self.shared.live.lock().link.clone();
+        link.watched_until.store(link.elapsed.load(Relaxed) + frames, Relaxed);
+    }
+
+    /// `None` for a node that is not running.
+    pub fn monitor(&self, node: &Node) -> Option<Arc<Monitor>> {
+        let monitors = &self.shared.live.lock().monitors;
+        let host = match node.kind().role {
+            Role::Input => INPUT,
+            Role::Sidechain => SIDECHAIN,
+            Role::Output => MASTER,
+            _ => return monitors.nodes.get(node.id.as_str()).cloned(),
+        };
+        monitors.hosts.get(host).map(|host| host.1.clone())
+    }
+
+    /// Records one output of a node from now on, and lends `look` what has been recorded. There is one such probe.
+    pub fn probe<T>(&self, monitor: &Monitor, output: usize, look: impl FnOnce(&Scope) -> T) -> T {
+        let link = self.shared.live.lock().link.clone();
+        link.probe.store(monitor.probe_key(output), Relaxed);
+        look(&link.scope)
+    }
+
+    /// The share of real time that rendering takes, while it is watched.
+    pub fn load(&self) -> f32 {
+        self.shared.live.lock().link.load.load(Relaxed)
+    }
+
+    /// The faults since the last call, each with its node's id. They are recorded whether or not anyone watches.
+    pub fn take_faults(&self) -> Vec<(String, Fault)> {
+        let monitors = &self.shared.live.lock().monitors;
+        let all =
+            monitors.hosts.iter().chain(&monitors.others).map(|(node, monitor)| (node, monitor)).chain(&monitors.nodes);
+        all.filter_map(|(node, monitor)| monitor.take_fault().map(|fault| (node.to_string(), fault))).collect()
+    }
+}

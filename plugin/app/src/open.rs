@@ -1,0 +1,30 @@
+//! Finds the preset that a command names, and makes sure that it can play as written.
+
+use anyhow::Result;
+use graph_core::{Error, Format, Patch, Report, preset};
+use std::path::Path;
+
+/// A file, or else the name of a factory preset.
+pub(crate) fn patch(name: &Path) -> Result<Patch> {
+    let could_be_factory =
+        !name.exists() && name.extension().is_none_or(|end| end != "json") && name.components().count() == 1;
+    if !could_be_factory {
+        return Ok(preset::open(name)?);
+    }
+    let no_file = |error: Error| Error::new(format!("no such file, and {error}")).in_file(name);
+    Ok(preset::factory_named(&name.to_string_lossy()).map_err(no_file)?)
+}
+
+/// Prints the warnings. What the editor would only mark, such as a missing file, is an error here.
+pub(crate) fn playable(patch: &Patch, name: &Path, format: Format) -> Result<Report> {
+    let report = patch.check(format).map_err(|error| error.in_file(name))?;
+    report.warnings.iter().for_each(|warning| warn(&warning.clone().in_file(name)));
+    let problems: Vec<String> =
+        report.problems.iter().map(|problem| problem.clone().in_file(name).to_string()).collect();
+    anyhow::ensure!(problems.is_empty(), problems.join("\nweft: "));
+    Ok(report)
+}
+
+pub(crate) fn warn(warning: &Error) {
+    eprintln!("weft: warning: {warning}");
+}

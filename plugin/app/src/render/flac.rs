@@ -1,0 +1,99 @@
+//! Writes FLAC a block at a time.
+
+use super::writer::{Depth, Encoder};
+use anyhow::{Result, anyhow, ensure};
+use flacenc::bitsink::ByteSink;
+use flacenc::component::{BitRepr, Stream, StreamInfo};
+use flacenc::error::{Verified, Verify};
+use flacenc::source::{Context, Fill, FrameBuf};
+use std::fs::File;
+use std::io::{BufWriter, Seek, Write};
+
+const BLOCK_FRAMES: usize = 4096;
+/// The encoder refuses rates above 96 kHz, which the format allows. It is told this one, which a block's header cannot
+/// express, so the blocks refer to the stream's header, and the true rate is written there.
+const STAND_IN_RATE: u32 = 95_999;
+
+pub(super) struct Flac {
+    config: Verified<flacenc::config::Encoder>,
+    info: StreamInfo,
+    sample_rate: u32,
+    checksum: Context,
+    waiting: Vec<i32>,
+    blocks: usize,
+}
+
+/// The encoder's errors cannot cross threads, so only their text is kept.
+fn failure(error: impl std::fmt::Display) -> anyhow::Error {
+    anyhow!("FLAC cannot hold this: {error}")
+}
+
+fn to_bytes(part: &impl BitRepr) -> Result<Vec<u8>> {
+    let mut sink = ByteSink::new();
+    part.write(&mut sink).map_err(failure)?;
+    Ok(sink.into_inner())
+}
+
+impl Flac {
+    pub(super) fn start(file: &mut BufWriter<File>, sample_rate: u32, channels: usize, depth: Depth) -> Result<Self> {
+        ensure!(depth != Depth::Float, "FLAC holds 16 or 24 bits, not float");
+        ensure!(channels <= 8, "FLAC holds at most 8 channels; write WAV");
+        let mut flac = Self {
+            config: flacenc::config::Encoder::default().into_verified().map_err(|(_, error)| failure(error))?,
+            info: StreamInfo::new(
+                if sample_rate > 96_000 { STAND_IN_RATE } else { sample_rate } as usize,
+                channels,
+                8 * depth.bytes(),
+            )
+            .map_err(failure)?,
+            sample_rate,
+            checksum: Context::new(8 * depth.bytes(), channels),
+            waiting: Vec::new(),
+            blocks: 0,
+        };
+        flac.write_header(file)?;
+        Ok(flac)
+    }
+
+    fn write_header(&mut self, file: &mut BufWriter<File>) -> Result<()> {
+        self.info.set_block_sizes(BLOCK_FRAMES, BLOCK_FRAMES).map_err(failure)?;
+        self.info.set_md5_digest(&self.checksum.md5_digest());
+        let mut bytes = to_bytes(&Stream::with_stream_info(self.info.clone()))?;
+        // The rate is the 20 bits from byte 18 on.
+        let [high, middle, low, _] = (self.sample_rate << 12).to_be_bytes();
+        (bytes[18], bytes[19], bytes[20]) = (high, middle, low | bytes[20] & 0x0f);
+        Ok(file.write_all(&bytes)?)
+    }
+
+    /// Encodes the first `samples` of those that are waiting.
+    fn write_block(&mut self, file: &mut BufWriter<File>, samples: usize) -> Result<()> {
+        let mut block = FrameBuf::with_size(self.info.channels(), BLOCK_FRAMES).map_err(failure)?;
+        (&mut block, &mut self.checksum).fill_interleaved(&self.waiting[..samples]).map_err(failure)?;
+        let frame = flacenc::encode_fixed_size_frame(&self.config, &block, self.blocks, &self.info).map_err(failure)?;
+        self.info.update_frame_info(&frame);
+        self.waiting.drain(..samples);
+        self.blocks += 1;
+        Ok(file.write_all(&to_bytes(&frame)?)?)
+    }
+}
+
+impl Encoder for Flac {
+    fn write(&mut self, file: &mut BufWriter<File>, samples: &[i32]) -> Result<()> {
+        let block = BLOCK_FRAMES * self.info.channels();
+        for part in samples.chunks(block) {
+            self.waiting.extend(part);
+            if self.waiting.len() >= block {
+                self.write_block(file, block)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, file: &mut BufWriter<File>) -> Result<()> {
+        if !self.waiting.is_empty() {
+            self.write_block(file, self.waiting.len())?;
+        }
+        file.rewind()?;
+        self.write_header(file)
+    }
+}

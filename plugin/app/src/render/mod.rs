@@ -1,0 +1,124 @@
+//! `weft render`: the command line around a bounce.
+
+pub(crate) mod bounce;
+mod flac;
+mod midi;
+mod stats;
+mod wav;
+pub(crate) mod writer;
+
+use crate::open;
+use anyhow::{Context, Result};
+use bounce::{Bounce, Input};
+use graph_core::{AudioReader, Error, Format, InstructionSet, MACROS};
+use indicatif::{ProgressBar, ProgressStyle};
+use std::path::PathBuf;
+use writer::{Depth, Writer};
+
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    /// A preset file, or the name of a factory preset
+    preset: PathBuf,
+    /// The audio to process; the render has its sample rate
+    #[arg(short, long, value_name = "IN")]
+    input: PathBuf,
+    /// Where to write: FLAC if the name ends in .flac, otherwise WAV
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// Output channels [default: the input's]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=32))]
+    channels: Option<u8>,
+    /// The exact output length [default: the input plus the tail; 10 s more if that is endless]
+    #[arg(long, value_name = "N")]
+    frames: Option<u64>,
+    /// The sample format; 16 is dithered [default: float for WAV, 24 for FLAC]
+    #[arg(long)]
+    bits: Option<Depth>,
+    /// The host block size, which does not change the result
+    #[arg(long, value_name = "N", default_value_t = 128, value_parser = clap::value_parser!(u32).range(1..=1 << 22))]
+    block: u32,
+    /// Audio for the side chain
+    #[arg(long, value_name = "FILE")]
+    sidechain: Option<PathBuf>,
+    /// A standard MIDI file for the note and controller nodes
+    #[arg(long, value_name = "FILE")]
+    midi: Option<PathBuf>,
+    /// The tempo [default: the MIDI file's, or 120]
+    #[arg(long, value_parser = parse_bpm)]
+    bpm: Option<f64>,
+    /// Sets a macro (1 to 16) to a value from 0 to 1; may be repeated
+    #[arg(long = "macro", value_name = "SLOT=VALUE", value_parser = parse_macro)]
+    macros: Vec<(usize, f32)>,
+    /// The vector instructions to use [default: the fastest here]
+    #[arg(long, value_name = "NAME", value_parser = parse_simd)]
+    simd: Option<InstructionSet>,
+    /// Prints timing and latency as JSON
+    #[arg(long)]
+    stats: bool,
+}
+
+fn parse_macro(text: &str) -> Result<(usize, f32), String> {
+    let (slot, value) = text.split_once('=').unwrap_or_default();
+    match (slot.trim().parse(), value.trim().parse()) {
+        (Ok(slot @ 1..=MACROS), Ok(value @ 0.0..=1.0)) => Ok((slot, value)),
+        _ => Err(format!("expected a slot from 1 to {MACROS} and a value from 0 to 1, such as 1=0.5")),
+    }
+}
+
+fn parse_bpm(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|bpm| (1.0..=1000.0).contains(bpm)).ok_or("expected a tempo from 1 to 1000")
+}
+
+fn parse_simd(name: &str) -> Result<InstructionSet, String> {
+    let sets = InstructionSet::available();
+    let names: Vec<_> = sets.iter().map(|set| set.name()).collect();
+    sets.into_iter().find(|set| set.name() == name).ok_or_else(|| format!("this machine has {}", names.join(", ")))
+}
+
+pub(crate) fn run(options: &Options) -> Result<()> {
+    let mut patch = open::patch(&options.preset)?;
+    for &(slot, value) in &options.macros {
+        match patch.macros.iter_mut().find(|each| each.slot == slot) {
+            Some(each) => each.value = value,
+            None => open::warn(&Error::new(format!("there is no macro in slot {slot}")).in_file(&options.preset)),
+        }
+    }
+    let input = AudioReader::open(&options.input)?;
+    let mut format = Format::new(input.sample_rate(), input.channels());
+    let sidechain = options
+        .sidechain
+        .as_deref()
+        .map(|path| Input::at_rate(AudioReader::open(path)?, format.sample_rate))
+        .transpose()?;
+    format.sidechain = sidechain.as_ref().map_or(0, Input::channels);
+    format.outputs = options.channels.map_or(format.inputs, usize::from);
+    format.instructions = options.simd.unwrap_or(format.instructions);
+    let report = open::playable(&patch, &options.preset, format)?;
+    let read_midi =
+        |path: &PathBuf| midi::read(path, options.bpm, format.sample_rate).with_context(|| path.display().to_string());
+    let events = options.midi.as_ref().map(read_midi).transpose()?.unwrap_or_default();
+
+    let expected =
+        options.frames.or(input.expected_frames().map(|frames| frames + bounce::tail_frames(&report, format)));
+    let progress = ProgressBar::new(expected.unwrap_or(0));
+    progress.set_style(ProgressStyle::with_template("{wide_bar} {percent:>3}%  {eta} left")?);
+    let bounce = Bounce {
+        patch,
+        format,
+        input: Input::File(input),
+        sidechain,
+        events,
+        bpm: options.bpm,
+        frames: options.frames,
+        block: options.block as usize,
+    };
+    let writer = Writer::create(&options.output, format.sample_rate, format.outputs, options.bits)?;
+    let outcome = bounce.run(writer, |frames| progress.set_position(frames));
+    progress.finish_and_clear();
+    let outcome = outcome?;
+    outcome.warnings.iter().for_each(open::warn);
+    if options.stats {
+        crate::say(&outcome.stats.to_json(report.latency_frames, format.instructions).to_string());
+    }
+    Ok(())
+}
