@@ -13,6 +13,8 @@ use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 use symphonia::core::io::MediaSource;
 
+pub(crate) const DEMO_LOOP: &[u8] = include_bytes!("../../data/breakbeat.flac");
+
 /// A recording in memory.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -31,6 +33,13 @@ impl Audio {
             refuse!("the channels differ in length");
         }
         Ok(Self { sample_rate, channels })
+    }
+
+    /// A bar of drums to try patches on, recorded by Snapper4298 (CC0).
+    pub fn demo_loop() -> Self {
+        AudioReader::from_bytes(DEMO_LOOP)
+            .and_then(|mut reader| reader.read_all())
+            .expect("the built-in loop is tested")
     }
 
     /// The length in frames.

@@ -9,7 +9,7 @@ use crate::nodes::process::Part;
 pub(super) fn align(graph: &mut Graph, order: &Order, patch: &Patch) {
     let incoming = graph.incoming();
     if !patch.browser_exact && patch.align_latency {
-        align_branches(graph, order, &incoming);
+        align_branches(graph, order);
         graph.latency_frames = graph.vertices[MASTER].arrival_frames;
     } else if !patch.browser_exact {
         graph.latency_frames = first_arrival(graph, order, &incoming);
@@ -30,35 +30,67 @@ pub(super) fn is_read_by(edge: &Edge, part: Part) -> bool {
     part == Part::Whole || edge.is_audio() == (part == Part::Absorb)
 }
 
-fn align_branches(graph: &mut Graph, order: &Order, incoming: &Adjacency) {
-    // When each vertex's output is ready; `None` before its turn.
-    let mut ready: Vec<Option<usize>> = vec![None; graph.vertices.len()];
+/// A measure of lateness: frames here, and a formula in an export.
+pub(crate) trait Lateness: Clone + Default {
+    fn latest(self, other: &Self) -> Self;
+}
+
+impl Lateness for usize {
+    fn latest(self, other: &Self) -> Self {
+        self.max(*other)
+    }
+}
+
+/// The moments of one vertex, once all edges into it are aligned.
+#[derive(Clone, Default)]
+pub(crate) struct Moments<T> {
+    /// When it takes its parameters, and starts on its output.
+    pub arrival: T,
+    /// When it takes its audio. That is later only for a delay in a loop, by the loop's latency.
+    pub intake: T,
+    pub ready: T,
+}
+
+impl<T> Moments<T> {
+    /// When an edge into this vertex is due.
+    pub(crate) fn due(&self, edge: &Edge) -> &T {
+        if edge.is_audio() { &self.intake } else { &self.arrival }
+    }
+}
+
+/// `through` adds a vertex's own latency.
+pub(crate) fn moments<T: Lateness>(graph: &Graph, order: &Order, through: impl Fn(usize, &T) -> T) -> Vec<Moments<T>> {
+    let incoming = graph.incoming();
+    let mut moments = vec![Moments::<T>::default(); graph.vertices.len()];
     for group in order {
         // A loop's delays give their output at the time that the latest wire enters the loop.
-        let entering = group.iter().flat_map(|step| incoming.at(graph, step.0)).filter_map(|edge| ready[edge.from]);
-        let entry = entering.max().unwrap_or(0);
+        let entering = group.iter().flat_map(|step| incoming.at(graph, step.0));
+        let entry = entering.fold(T::default(), |latest, edge| latest.latest(&moments[edge.from].ready));
         for &(index, part) in group {
-            let read = |edge: &Edge| is_read_by(edge, part);
-            let latest = incoming.at(graph, index).filter(read).filter_map(|edge| ready[edge.from]).max().unwrap_or(0);
-            let vertex = &mut graph.vertices[index];
-            let arrival = match part {
-                Part::Whole => latest,
-                Part::Emit => latest.max(entry),
-                Part::Absorb => latest.max(vertex.arrival_frames),
+            let earliest = match part {
+                Part::Whole => T::default(),
+                Part::Emit => entry.clone(),
+                Part::Absorb => moments[index].arrival.clone(),
             };
-            if part == Part::Absorb {
-                vertex.setup.loop_fit.shorten_frames = arrival - vertex.arrival_frames;
-            } else {
-                vertex.arrival_frames = arrival;
-                ready[index] = Some(arrival + vertex.latency_frames());
+            let read = incoming.at(graph, index).filter(|edge| is_read_by(edge, part));
+            let time = read.fold(earliest, |latest, edge| latest.latest(&moments[edge.from].ready));
+            if part != Part::Absorb {
+                (moments[index].ready, moments[index].arrival) = (through(index, &time), time.clone());
             }
-            for &edge in incoming.indices(index) {
-                let edge = &mut graph.edges[edge];
-                if read(edge) {
-                    edge.lag_frames = arrival - ready[edge.from].unwrap_or(arrival);
-                }
-            }
+            moments[index].intake = time;
         }
+    }
+    moments
+}
+
+fn align_branches(graph: &mut Graph, order: &Order) {
+    let moments = moments(graph, order, |index, arrival: &usize| arrival + graph.vertices[index].latency_frames());
+    for edge in &mut graph.edges {
+        edge.lag_frames = moments[edge.to].due(edge) - moments[edge.from].ready;
+    }
+    for (vertex, moments) in graph.vertices.iter_mut().zip(moments) {
+        (vertex.arrival_frames, vertex.setup.loop_fit.shorten_frames) =
+            (moments.arrival, moments.intake - moments.arrival);
     }
 }
 

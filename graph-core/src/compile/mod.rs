@@ -3,9 +3,9 @@
 
 mod channels;
 pub(crate) mod graph;
-mod latency;
+pub(crate) mod latency;
 mod lower;
-mod order;
+pub(crate) mod order;
 pub(crate) mod plan;
 mod report;
 pub(crate) mod schedule;

@@ -26,7 +26,7 @@ fn components(digraph: &DiGraph<(), ()>) -> impl Iterator<Item = (Vec<usize>, bo
 }
 
 /// Marks the vertices that lie on a loop, and orders the graph.
-pub(super) fn settle_loops(graph: &mut Graph) -> Result<Order> {
+pub(crate) fn settle_loops(graph: &mut Graph) -> Result<Order> {
     let mut groups = vec![0; graph.vertices.len()];
     let whole = digraph(groups.len(), graph.edges.iter().map(|edge| (edge.from, edge.to)));
     for (group, (members, is_loop)) in components(&whole).enumerate() {

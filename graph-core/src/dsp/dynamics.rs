@@ -57,7 +57,7 @@ impl Curve {
         let log = log2(is_in_knee.select(in_knee, level));
         let log = is_in_knee.select(log, log.mul_add(self.slope - 1.0, self.offset));
         let untouched = level.simd_lt(self.threshold) | level.simd_le(0.0001);
-        let log = untouched.select(one - one, log.min(0.0));
+        let log = untouched.select(one * 0.0, log.min(0.0));
         (exp2(log), log)
     }
 

@@ -222,8 +222,10 @@ impl Render for Oscillating {
                     let phase = fearless_simd::u32x16::from_slice(simd, &phases[k * LANES..][..LANES]).cast_signed();
                     let quarters = phase.to_float::<f32x16<S>>() * (1.0 / (1 << 30) as f32);
                     let folded = quarters.abs().min(-quarters.abs() + 2.0).copysign(quarters);
-                    output
-                        .store(k, speed.load(simd, k).simd_lt(0.5).select(math::sin_quarter(folded), folded - folded));
+                    output.store(
+                        k,
+                        speed.load(simd, k).simd_lt(0.5).select(math::sin_quarter(folded), f32x16::splat(simd, 0.0)),
+                    );
                 }
             }
         }

@@ -20,15 +20,23 @@ pub(crate) const VERSION: u32 = 1;
 /// Reads a preset file and its assets. An asset whose file is missing is kept as a reference, and `Report::problems`
 /// names it.
 pub fn open(path: &Path) -> Result<Patch> {
-    let read = || {
+    read_file(path, |json| read::patch(json, std::path::absolute(path)?.parent().unwrap_or(Path::new(""))))
+}
+
+/// Reads only a preset file's name, category and description, into an otherwise default patch.
+pub fn describe(path: &Path) -> Result<Patch> {
+    read_file(path, read::description)
+}
+
+fn read_file(path: &Path, read: impl FnOnce(&json::Json) -> Result<Patch>) -> Result<Patch> {
+    let parse = || {
         let file = crate::audio::open_regular(path)?;
         limits::FILE_SIZE.check(file.metadata()?.len() as usize)?;
         let mut bytes = Vec::new();
         file.take(limits::FILE_SIZE.most as u64).read_to_end(&mut bytes)?;
-        let text = text::decode(bytes);
-        parse(&text, std::path::absolute(path)?.parent().unwrap_or(Path::new("")))
+        json::parse(&text::decode(bytes))
     };
-    read().map_err(|error: Error| error.in_file(path))
+    parse().and_then(|json| read(&json)).map_err(|error| error.in_file(path))
 }
 
 /// Reads a preset's text. Its asset paths are relative to `folder`.
@@ -49,14 +57,20 @@ pub fn save(patch: &Patch, path: &Path) -> Result<()> {
         let text = write::pretty(&write::patch(patch, Some(folder)));
         // A file that could not be opened again must not replace one that can.
         limits::FILE_SIZE.check(text.len())?;
-        std::fs::create_dir_all(folder)?;
-        let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
-        file.write_all(text.as_bytes())?;
-        file.as_file().sync_all()?;
-        file.persist(&path).map_err(|failure| failure.error)?;
-        Ok(())
+        replace_file(&path, text.as_bytes())
     };
     write().map_err(|error: Error| error.in_file(path))
+}
+
+/// Writes beside the file and then renames, so that a failure leaves the old one.
+pub(crate) fn replace_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    std::fs::create_dir_all(folder)?;
+    let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
+    file.write_all(bytes)?;
+    file.as_file().sync_all()?;
+    file.persist(path).map_err(|failure| failure.error)?;
+    Ok(())
 }
 
 /// Where the user's presets live: `WEFT_PRESETS`, or else `Weft/presets` in the system's data folder.

@@ -21,8 +21,22 @@ pub(crate) fn version(json: &Json) -> Result<()> {
     }
 }
 
-pub(crate) fn patch(json: &Json, folder: &Path) -> Result<Patch> {
+pub(super) fn description(json: &Json) -> Result<Patch> {
     version(json)?;
+    let text = |name: &str| match json.peek(name) {
+        None | Some(Json::Null) => Ok(String::new()),
+        Some(json) => json.text().map(str::to_owned).map_err(|error| error.within(quoted(name))),
+    };
+    Ok(Patch {
+        name: text("name")?,
+        category: text("category")?,
+        description: text("description")?,
+        ..Patch::default()
+    })
+}
+
+pub(crate) fn patch(json: &Json, folder: &Path) -> Result<Patch> {
+    let described = description(json)?;
     const FIELDS: &[&str] = &[
         "weft",
         "name",
@@ -36,7 +50,6 @@ pub(crate) fn patch(json: &Json, folder: &Path) -> Result<Patch> {
         "assets",
     ];
     let fields = json.fields("field", FIELDS)?;
-    let text = |name| fields.optional(name, Json::text).map(|text| text.unwrap_or_default().to_owned());
     let list = |name| fields.optional(name, Json::list).map(Option::unwrap_or_default);
     let (nodes, wires) = (fields.required("nodes", Json::list)?, list("connections")?);
     limits::NODES.check(nodes.len())?;
@@ -45,15 +58,12 @@ pub(crate) fn patch(json: &Json, folder: &Path) -> Result<Patch> {
     let nodes = numbered("node", nodes, read_node::node)?;
     let by_id: HashMap<&str, &Node> = nodes.iter().map(|node| (node.id.as_str(), node)).collect();
     let mut patch = Patch {
-        name: text("name")?,
-        category: text("category")?,
-        description: text("description")?,
         wires: numbered("connection", wires, |json| wire(json, &by_id))?,
         macros: numbered("macro", list("macros")?, |json| read_macro(json, &by_id))?,
         browser_exact: fields.optional("browserExact", Json::switch)?.unwrap_or(false),
         align_latency: fields.optional("alignLatency", Json::switch)?.unwrap_or(true),
-        assets: Default::default(),
         nodes,
+        ..described
     };
 
     let assets = fields.optional("assets", Json::entries)?.unwrap_or_default();

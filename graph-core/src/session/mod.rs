@@ -218,6 +218,11 @@ impl Session {
         document.history.commit(&document.patch)
     }
 
+    /// Keeps the edits since the last gesture, but makes no undo step of them.
+    pub fn forget_gesture(&self) {
+        self.document().history.gesture_start = None;
+    }
+
     /// Whether there is a step to undo, and one to redo.
     pub fn can_undo_and_redo(&self) -> (bool, bool) {
         let history = &self.document().history;

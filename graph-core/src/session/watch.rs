@@ -28,6 +28,12 @@ impl Session {
         monitors.hosts.get(host).map(|host| host.1.clone())
     }
 
+    /// The monitors of the host's input and output, once the session is active.
+    pub fn bus_monitors(&self) -> [Option<Arc<Monitor>>; 2] {
+        let monitors = &self.shared.live.lock().monitors;
+        [INPUT, MASTER].map(|host| monitors.hosts.get(host).map(|host| host.1.clone()))
+    }
+
     /// Records one output of a node from now on, and lends `look` what has been recorded. There is one such probe.
     pub fn probe<T>(&self, monitor: &Monitor, output: usize, look: impl FnOnce(&Scope) -> T) -> T {
         let link = self.shared.live.lock().link.clone();

@@ -80,7 +80,7 @@ impl<S: Simd> Scene<S> {
 pub(super) fn equal_power<S: Simd>(Vector([right, _, front]): Vector<S>, channels: usize) -> Gains<S> {
     let radius = (right * right + front * front).sqrt();
     let (is_defined, one) = (radius.simd_gt(1e-6), f32x16::splat(right.token(), 1.0));
-    let (sin, cos) = (is_defined.select(right.abs() / radius, one - one), is_defined.select(front.abs() / radius, one));
+    let (sin, cos) = (is_defined.select(right.abs() / radius, one * 0.0), is_defined.select(front.abs() / radius, one));
     if channels == 2 {
         return stereo_gains(right, sin, cos);
     }
@@ -105,7 +105,7 @@ impl Panner {
                 let way = if near == far { one } else { (scene.distance.max(near).min(far) - near) / (far - near) };
                 one - way * rolloff.min(1.0)
             }
-            _ if near == 0.0 => one - one,
+            _ if near == 0.0 => one * 0.0,
             Falloff::Inverse => one * near / (scene.distance.max(near) - near).mul_add(rolloff, near),
             Falloff::Exponential => math::exp2(math::log2(scene.distance.max(near) / near) * -rolloff),
         };

@@ -87,7 +87,7 @@ fn token(rest: &str, first: char) -> std::result::Result<(Class, usize), String>
         from + rest[from..].find(|letter| !belongs(letter)).unwrap_or(rest.len() - from)
     };
     let digits = |from: usize| run(from, |letter| letter.is_ascii_digit());
-    if !first.is_ascii_digit() && !(first == '.' && digits(1) > 1) {
+    if digits(usize::from(first == '.')) == usize::from(first == '.') {
         return match SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {
             Some(symbol) => Ok((Class::Symbol, symbol.len())),
             None if is_name_part(first) => Ok((Class::Name, run(0, is_name_part))),

@@ -158,7 +158,7 @@ impl Render for Machine {
                     Value::Input => {
                         cells.for_each(|(at, cell)| *cell = [input[0][at].into(), input[input.len() - 1][at].into()])
                     }
-                    Value::Channel => cells.for_each(|(_, cell)| *cell = [(2 * pair) as f64, (2 * pair + 1) as f64]),
+                    Value::Channel => self.rows[row].0.fill([(2 * pair) as f64, (2 * pair + 1) as f64]),
                     Value::Frame => cells.for_each(|(at, cell)| *cell = [(cx.clock + at as u64) as f64; 2]),
                     Value::Param(index) => cells.for_each(|(at, cell)| *cell = [cx.param(index).at(at).into(); 2]),
                     Value::Constant(bits) => self.rows[row].0[0] = [f64::from_bits(bits); 2],

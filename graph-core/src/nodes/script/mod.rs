@@ -14,6 +14,7 @@ use super::table::{Knob, Options};
 use crate::error::quoted;
 use crate::{Error, limits};
 use machine::Machine;
+pub(crate) use parser::is_reserved;
 use program::Program;
 use std::any::Any;
 
@@ -47,7 +48,7 @@ impl Script {
         [&self.code].into_iter().chain(&self.last_good).find_map(|code| Some((code.as_str(), self.compile(code).ok()?)))
     }
 
-    /// The code's tokens with plain spacing and no comments, and the names of its state.
+    /// The code without its comments, and the names of its state.
     pub(crate) fn for_export(&self) -> Result<(String, Vec<String>)> {
         let program = self.compile(&self.code)?;
         Ok((lexer::without_comments(&self.code)?, program.state_names))

@@ -6,6 +6,7 @@ use super::writer::Writer;
 use anyhow::Result;
 use graph_core::{Audio, AudioReader, Error, Format, Patch, Report, Session};
 use std::sync::Arc;
+use weft_editor::Control;
 
 /// How long a loop or a generator is given after the rest of the tail.
 const ENDLESS_SECONDS: u64 = 10;
@@ -68,6 +69,8 @@ pub(crate) struct Bounce {
     /// In order, each with its frame.
     pub events: Vec<(u64, Event)>,
     pub bpm: Option<f64>,
+    /// `None` leaves the macros as the patch has them, and the master section alone.
+    pub controls: Option<[f32; Control::COUNT]>,
     /// `None` for the input plus the tail.
     pub frames: Option<u64>,
     pub block: usize,
@@ -83,6 +86,7 @@ impl Bounce {
     pub(crate) fn run(mut self, mut writer: Writer, mut progress: impl FnMut(u64)) -> Result<Outcome> {
         let session = Session::new(self.patch, self.format)?;
         let mut processor = session.activate(self.format)?;
+        self.controls.iter().for_each(|values| Control::apply_all(&mut processor, |control| values[control.index()]));
         processor.set_transport(true, self.bpm, Some(0.0));
         let (latency, tail) = (processor.latency_frames() as u64, tail_frames(&session.report(), self.format));
         let (mut stats, mut events) = (Stats::default(), self.events.into_iter().peekable());

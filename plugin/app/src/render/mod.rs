@@ -109,6 +109,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         sidechain,
         events,
         bpm: options.bpm,
+        controls: None,
         frames: options.frames,
         block: options.block as usize,
     };

@@ -25,7 +25,7 @@ pub(super) fn is_free_name(name: &str) -> bool {
     is_name && name.len() <= 64 && !is_reserved(name) && name != "output" && GIVEN.iter().all(|given| given.0 != name)
 }
 
-fn is_reserved(name: &str) -> bool {
+pub(crate) fn is_reserved(name: &str) -> bool {
     RESERVED.split(' ').any(|word| word == name)
 }
 

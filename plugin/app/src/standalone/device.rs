@@ -1,0 +1,185 @@
+//! Sound and MIDI devices, and the clock that stands in where there is no sound device.
+
+use super::rig::{Part, Remote, Rig};
+use anyhow::{Context, Result, anyhow, bail};
+use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
+use cpal::{ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig};
+use rtrb::{Consumer, Producer, RingBuffer};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+/// JACK comes first: where it runs, it holds the sound card.
+fn hosts() -> impl Iterator<Item = cpal::Host> {
+    let mut ids = cpal::available_hosts();
+    ids.sort_by_key(|id| id.name() != "JACK");
+    ids.into_iter().flat_map(cpal::host_from_id)
+}
+
+fn name_of(host: &cpal::Host, device: &cpal::Device) -> String {
+    match host.id().name() {
+        "JACK" => "JACK".to_owned(),
+        // ALSA describes a card alike under each of the ways to open it.
+        "ALSA" => format!("ALSA: {}", device.id().map_or_else(|_| device.to_string(), |id| id.id().to_owned())),
+        _ => device.to_string(),
+    }
+}
+
+pub(super) fn output_names() -> Vec<String> {
+    let names = |host: cpal::Host| {
+        host.output_devices().into_iter().flatten().map(|device| name_of(&host, &device)).collect::<Vec<_>>()
+    };
+    // ALSA's null device takes audio as fast as it comes, and plays none.
+    hosts().flat_map(names).filter(|name| name != "ALSA: null").collect()
+}
+
+/// A running output: a device, or the stand-in clock.
+pub(super) struct Output {
+    /// `None` for the stand-in.
+    pub name: Option<String>,
+    pub sample_rate: u32,
+    pub channels: usize,
+    pub parts: Producer<Part>,
+    pub spent: Consumer<Part>,
+    /// Set when the device fails, or to stop the stand-in.
+    has_ended: Arc<AtomicBool>,
+    input_device: Option<cpal::Device>,
+    _stream: Option<cpal::Stream>,
+}
+
+fn on_error(has_ended: Arc<AtomicBool>) -> impl FnMut(cpal::Error) + Send {
+    move |error| {
+        _ = has_ended.fetch_or(
+            !matches!(error.kind(), ErrorKind::Xrun | ErrorKind::RealtimeDenied | ErrorKind::DeviceChanged),
+            Relaxed,
+        )
+    }
+}
+
+/// Calls a generic function for a device's sample format.
+macro_rules! for_format {
+    ($format:expr, $function:ident $arguments:tt) => {
+        match $format {
+            SampleFormat::F32 => $function::<f32> $arguments,
+            SampleFormat::F64 => $function::<f64> $arguments,
+            SampleFormat::I32 => $function::<i32> $arguments,
+            SampleFormat::I24 => $function::<cpal::I24> $arguments,
+            SampleFormat::I16 => $function::<i16> $arguments,
+            other => bail!("its sample format, {other}, is not supported"),
+        }
+    };
+}
+
+fn play<T: SizedSample + FromSample<f32>>(
+    device: &cpal::Device,
+    config: StreamConfig,
+    mut rig: Rig,
+    has_ended: Arc<AtomicBool>,
+) -> Result<cpal::Stream> {
+    let stream =
+        device.build_output_stream(config, move |output: &mut [T], _| rig.fill(output), on_error(has_ended), None)?;
+    Ok(stream.play().map(|()| stream)?)
+}
+
+fn capture<T: SizedSample>(
+    device: &cpal::Device,
+    config: StreamConfig,
+    mut samples: Producer<f32>,
+    has_ended: Arc<AtomicBool>,
+) -> Result<cpal::Stream>
+where
+    f32: FromSample<T>,
+{
+    let take = move |input: &[T], _: &_| {
+        _ = samples
+            .write_chunk_uninit(input.len())
+            .map(|chunk| chunk.fill_from_iter(input.iter().map(|&sample| f32::from_sample_(sample))))
+    };
+    let stream = device.build_input_stream(config, take, on_error(has_ended), None)?;
+    Ok(stream.play().map(|()| stream)?)
+}
+
+/// Devices that convert for us offer dozens of channels, which stand for no speakers.
+fn sensible(config: StreamConfig) -> StreamConfig {
+    StreamConfig { channels: if config.channels > 8 { 2 } else { config.channels }, ..config }
+}
+
+impl Output {
+    /// The device of this name, or else the first default device, at its own rate and block size.
+    pub(super) fn open(name: Option<&str>, remote: &Arc<Remote>) -> Result<Self> {
+        let find = |host: cpal::Host| {
+            let device = match name {
+                Some(name) => {
+                    host.output_devices().ok()?.find(|device| name_of(&host, device).eq_ignore_ascii_case(name))
+                }
+                None => host.default_output_device(),
+            };
+            device.map(|device| (host, device))
+        };
+        let (host, device) = hosts().find_map(find).ok_or_else(|| anyhow!("it was not found"))?;
+        let supported = device.default_output_config()?;
+        let (config, has_ended) = (sensible(supported.config()), Arc::<AtomicBool>::default());
+        let (sample_rate, channels) = (config.sample_rate, usize::from(config.channels));
+        let (rig, parts, spent) = Rig::new(remote.clone(), channels);
+        let stream = for_format!(supported.sample_format(), play(&device, config, rig, has_ended.clone()))?;
+        let name = Some(name_of(&host, &device));
+        let input_device = if device.supports_input() { Some(device) } else { host.default_input_device() };
+        Ok(Self { name, sample_rate, channels, parts, spent, has_ended, input_device, _stream: Some(stream) })
+    }
+
+    /// Runs the graph unheard, so that meters, scopes and recording still work.
+    pub(super) fn stand_in(remote: &Arc<Remote>) -> Self {
+        const FRAMES: usize = 480;
+        let (sample_rate, channels, has_ended) = (48_000, 2, Arc::<AtomicBool>::default());
+        let ((mut rig, parts, spent), stop) = (Rig::new(remote.clone(), channels), has_ended.clone());
+        std::thread::spawn(move || {
+            let (mut due, mut unheard) = (Instant::now(), vec![0.0f32; FRAMES * channels]);
+            while !stop.load(Relaxed) {
+                rig.fill(&mut unheard);
+                due = (due + Duration::from_secs(FRAMES as u64) / sample_rate).max(Instant::now());
+                std::thread::sleep(due.saturating_duration_since(Instant::now()));
+            }
+        });
+        Self { name: None, sample_rate, channels, parts, spent, has_ended, input_device: None, _stream: None }
+    }
+
+    pub(super) fn is_lost(&self) -> bool {
+        self.has_ended.load(Relaxed)
+    }
+
+    /// Starts the input that goes with this device. Returns its stream, its interleaved samples and its channels.
+    pub(super) fn listen(&self) -> Result<(cpal::Stream, (Consumer<f32>, usize))> {
+        let device = self.input_device.as_ref().context("there is no input device")?;
+        let supported = device.default_input_config()?;
+        let config = StreamConfig { sample_rate: self.sample_rate, ..sensible(supported.config()) };
+        let channels = usize::from(config.channels);
+        let (producer, consumer) = RingBuffer::new(self.sample_rate as usize * channels);
+        Ok((
+            for_format!(supported.sample_format(), capture(device, config, producer, self.has_ended.clone()))?,
+            (consumer, channels),
+        ))
+    }
+}
+
+impl Drop for Output {
+    fn drop(&mut self) {
+        self.has_ended.store(true, Relaxed);
+    }
+}
+
+pub(super) fn midi_names() -> Vec<String> {
+    let names = |input: midir::MidiInput| input.ports().iter().flat_map(|port| input.port_name(port)).collect();
+    midir::MidiInput::new("Weft").map(names).unwrap_or_default()
+}
+
+pub(super) fn open_midi(name: &str) -> Result<(midir::MidiInputConnection<()>, Consumer<[u8; 3]>)> {
+    let input = midir::MidiInput::new("Weft")?;
+    let port = input
+        .ports()
+        .into_iter()
+        .find(|port| input.port_name(port).is_ok_and(|other| other == name))
+        .context("it was not found")?;
+    let (mut producer, consumer) = RingBuffer::new(1024);
+    let forward = move |_, message: &[u8], (): &mut ()| _ = message.try_into().map(|message| producer.push(message));
+    Ok((input.connect(&port, "in", forward, ()).map_err(|error| anyhow!("{error}"))?, consumer))
+}

@@ -1,0 +1,197 @@
+//! Automatic layout: columns from left to right, with lanes kept free for wires that skip some.
+
+use super::scene::{self, Card};
+use egui::{Rect, Vec2, pos2, vec2};
+use graph_core::{Patch, Target};
+use std::collections::HashMap;
+use std::sync::Arc;
+
+const GAP: Vec2 = vec2(46.0, 22.0);
+/// The height that a wire keeps free.
+const LANE: f32 = 14.0;
+/// The shape of the canvas, which a long chain is folded to suit.
+const ASPECT: f32 = 2.1;
+const FOLD_FROM: f32 = 1500.0;
+
+/// The patch with a position for every node. Nodes that had none go below those that had one.
+pub(crate) fn placed(patch: Arc<Patch>) -> Arc<Patch> {
+    if patch.nodes.iter().all(|node| node.position.is_some()) {
+        return patch;
+    }
+    let mut patch = Patch::clone(&patch);
+    let fixed = patch.nodes.iter().zip(scene::cards(&patch)).filter(|(node, _)| node.position.is_some());
+    let below = fixed.map(|(_, card)| card.rect.bottom() + 2.0 * GAP.y).reduce(f32::max).unwrap_or(0.0);
+    for (position, node) in positions(&patch).into_iter().zip(&mut patch.nodes) {
+        node.position.get_or_insert([position[0], position[1] + below]);
+    }
+    Arc::new(patch)
+}
+
+pub(crate) fn arrange(patch: &mut Patch) {
+    positions(patch).into_iter().zip(&mut patch.nodes).for_each(|(position, node)| node.position = Some(position));
+}
+
+struct Link {
+    from: usize,
+    to: usize,
+    /// Whether it carries the sound, rather than a key or a modulation.
+    is_main: bool,
+}
+
+fn positions(patch: &Patch) -> Vec<[f32; 2]> {
+    let places: HashMap<&str, usize> = patch.nodes.iter().enumerate().map(|(index, node)| (&*node.id, index)).collect();
+    let link = |wire: &graph_core::Wire| {
+        let (from, to) = (*places.get(&*wire.from)?, *places.get(&*wire.to)?);
+        let is_main =
+            matches!(wire.target, Target::Input(input) if patch.nodes[to].inputs().get(input) != Some(&"key"));
+        Some(Link { from, to, is_main })
+    };
+    let mut links: Vec<Link> = patch.wires.iter().filter_map(link).collect();
+    let order = forward_order(patch, &mut links);
+    let columns = columns(patch, &order, &links);
+    fold(stack(&scene::cards(patch), &columns, &links), &columns)
+        .iter()
+        .map(|rect| [rect.left().round(), rect.top().round()])
+        .collect()
+}
+
+/// An order in which the links run forwards. Those that close a loop are dropped, and the rest sorted to match.
+fn forward_order(patch: &Patch, links: &mut Vec<Link>) -> Vec<usize> {
+    let mut next = vec![Vec::new(); patch.nodes.len()];
+    links.iter().for_each(|link| next[link.from].push(link.to));
+    let mut starts: Vec<usize> = (0..next.len()).collect();
+    starts.sort_by_key(|&node| !patch.nodes[node].inputs().is_empty());
+    let (mut is_seen, mut finished) = (vec![false; next.len()], Vec::new());
+    for start in starts {
+        let mut path = Vec::from_iter((!std::mem::replace(&mut is_seen[start], true)).then_some((start, 0)));
+        while let Some((node, done)) = path.pop() {
+            let Some(&other) = next[node].get(done) else {
+                finished.push(node);
+                continue;
+            };
+            path.push((node, done + 1));
+            path.extend((!std::mem::replace(&mut is_seen[other], true)).then_some((other, 0)));
+        }
+    }
+    finished.reverse();
+    let mut ranks = vec![0; finished.len()];
+    finished.iter().enumerate().for_each(|(rank, &node)| ranks[node] = rank);
+    links.retain(|link| ranks[link.from] < ranks[link.to]);
+    links.sort_by_key(|link| ranks[link.from]);
+    finished
+}
+
+/// What the input feeds goes as far left as it can; modulators go right next to what they feed.
+fn columns(patch: &Patch, order: &[usize], links: &[Link]) -> Vec<usize> {
+    let mut columns = vec![0; order.len()];
+    let mut is_fed: Vec<bool> = patch.nodes.iter().map(|node| node.kind().name == "input").collect();
+    for link in links {
+        columns[link.to] = columns[link.to].max(columns[link.from] + 1);
+        is_fed[link.to] |= is_fed[link.from];
+    }
+    let last = columns.iter().copied().max().unwrap_or(0).max(1);
+    (0..order.len()).filter(|&node| patch.nodes[node].kind().name == "output").for_each(|node| columns[node] = last);
+    for group in links.chunk_by(|a, b| a.from == b.from).rev().filter(|group| !is_fed[group[0].from]) {
+        columns[group[0].from] = group.iter().map(|link| columns[link.to] - 1).min().unwrap_or(0);
+    }
+    columns
+}
+
+/// Puts each node as level with what feeds it as the others in its column allow.
+fn stack(cards: &[Card], columns: &[usize], links: &[Link]) -> Vec<Rect> {
+    let count = columns.iter().max().map_or(0, |last| last + 1);
+    let (mut members, mut sources, mut reach) =
+        (vec![Vec::new(); count], vec![Vec::new(); cards.len()], columns.to_vec());
+    columns.iter().enumerate().for_each(|(node, &column)| members[column].push(node));
+    for link in links.iter().filter(|link| link.is_main) {
+        sources[link.to].push(link.from);
+        reach[link.from] = reach[link.from].max(columns[link.to]);
+    }
+    // For each node that has been placed, the height at which its sound travels in the current column.
+    let (mut rects, mut heights) = (vec![Rect::ZERO; cards.len()], vec![0.0f32; cards.len()]);
+    let (mut x, mut passing) = (0.0, Vec::<usize>::new());
+    for (column, nodes) in members.iter().enumerate() {
+        passing.retain(|&node| reach[node] > column);
+        let wanted =
+            |node: usize| sources[node].iter().map(|&source| heights[source]).reduce(f32::min).unwrap_or(f32::MAX);
+        let mut items: Vec<_> = passing
+            .iter()
+            .map(|&node| (heights[node], false, node))
+            .chain(nodes.iter().map(|&node| (wanted(node), true, node)))
+            .collect();
+        items.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        let mut free = 0.0f32;
+        for (wanted, is_node, node) in items {
+            heights[node] = if wanted == f32::MAX { free } else { wanted.max(free) };
+            if is_node {
+                rects[node] = Rect::from_min_size(pos2(x, heights[node]), cards[node].rect.size());
+            }
+            free = heights[node] + GAP.y + if is_node { cards[node].rect.height() } else { LANE };
+        }
+        passing.extend(nodes);
+        x = nodes.iter().map(|&node| rects[node].right() + GAP.x).fold(x, f32::max);
+    }
+    rects
+}
+
+/// Breaks a layout that is far wider than high into bands, like lines of text.
+fn fold(mut rects: Vec<Rect>, columns: &[usize]) -> Vec<Rect> {
+    let size = rects.iter().copied().fold(Rect::NOTHING, Rect::union).size();
+    let bands = (size.x / (size.y + 3.0 * GAP.y) / ASPECT).sqrt().round();
+    if size.x < FOLD_FROM || bands < 2.0 {
+        return rects;
+    }
+    let mut order: Vec<usize> = (0..rects.len()).collect();
+    order.sort_by_key(|&node| columns[node]);
+    let (mut shift, mut bottom, mut band) = (Vec2::ZERO, 0.0f32, 0.0);
+    for nodes in order.chunk_by(|&a, &b| columns[a] == columns[b]) {
+        let first = rects[nodes[0]];
+        if first.center().x > (band + 1.0) * size.x / bands {
+            let top = order
+                .iter()
+                .filter(|&&node| columns[node] >= columns[nodes[0]])
+                .map(|&node| rects[node].top())
+                .fold(f32::MAX, f32::min);
+            (shift, band) = (vec2(-first.left(), bottom + 2.0 * GAP.y - top), band + 1.0);
+        }
+        for &node in nodes {
+            rects[node] = rects[node].translate(shift);
+            bottom = bottom.max(rects[node].bottom());
+        }
+    }
+    rects
+}
+
+/// After a node was inserted into a wire, moves it clear of the wire's source, and what follows clear of it.
+pub(crate) fn make_room(patch: &mut Patch, wire: &graph_core::Wire, id: &str) {
+    let cards = scene::cards(patch);
+    let rect_of = |id: &str| patch.nodes.iter().position(|node| node.id == id).map(|index| cards[index].rect);
+    let (Some(source), Some(inserted), Some(sink)) = (rect_of(&wire.from), rect_of(id), rect_of(&wire.to)) else {
+        return;
+    };
+    if sink.left() < source.right() {
+        return;
+    }
+    let left = inserted.left().max(source.right() + GAP.x);
+    let push = (left + inserted.width() + GAP.x - sink.left()).max(0.0);
+    for (node, card) in patch.nodes.iter_mut().zip(&cards) {
+        let x = if node.id == id {
+            left
+        } else {
+            card.rect.left() + if card.rect.left() >= sink.left() { push } else { 0.0 }
+        };
+        node.position = Some([x, card.rect.top()]);
+    }
+}
+
+/// Moves a new node down until it covers no other.
+pub(crate) fn find_room(patch: &mut Patch, id: &str) {
+    let cards = scene::cards(patch);
+    let Some(index) = patch.nodes.iter().position(|node| node.id == id) else { return };
+    let mut rect = cards[index].rect.translate(-cards[index].rect.size() * vec2(0.5, 0.0));
+    let others = || cards.iter().enumerate().filter(|(other, _)| *other != index).map(|(_, card)| card.rect);
+    while let Some(other) = others().find(|other| other.expand(GAP.y - 1.0).intersects(rect)) {
+        rect = rect.translate(vec2(0.0, other.bottom() + GAP.y - rect.top()));
+    }
+    patch.nodes[index].position = Some(rect.min.round().into());
+}

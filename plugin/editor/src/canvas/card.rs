@@ -1,0 +1,271 @@
+//! A node's card: its frame, header, ports and messages, and moving it.
+
+use super::commands::{Command, rename_box};
+use super::scene::{Card, PAD, PORT_ROW, Scene};
+use super::wiring::{Dangling, End};
+use super::{Canvas, Drag, controls};
+use crate::desk::Desk;
+use crate::faces::Stage;
+use crate::widgets::{field, pen::Pen};
+use crate::{Icon, edits, names, theme};
+use egui::{
+    Align2, Color32, CornerRadius, FontId, Id, PointerButton, Pos2, Rect, Response, Role, Sense, StrokeKind, Ui, Vec2,
+    WidgetInfo, vec2,
+};
+use graph_core::{Node, Target, Unit, Wire};
+
+const RADIUS: f32 = 7.0;
+/// Below this zoom, controls are too small to use, and a card is only its outline.
+const DETAIL_ZOOM: f32 = 0.3;
+
+pub(super) fn named(response: Response, role: Role, name: impl Fn() -> String) -> Response {
+    response.widget_info(|| WidgetInfo::labeled(role, true, name()));
+    response
+}
+
+impl Canvas {
+    pub(super) fn show_card(&mut self, ui: &mut Ui, pen: &Pen, desk: &mut Desk, scene: &Scene, index: usize) {
+        let (node, card) = (&scene.patch.nodes[index], &scene.cards[index]);
+        let (rect, header) = (self.camera.rect_on_screen(card.rect), self.camera.rect_on_screen(card.header()));
+        let body = ui.interact(rect, Id::unique(("node", &node.id)), Sense::CLICK | Sense::DRAG);
+        let body = named(body, Role::Group, || format!("Node {}", node.id));
+        self.card_gestures(ui, desk, &body, node, header);
+        if body.contains_pointer() {
+            self.hovered = Some(node.id.clone());
+        }
+
+        let report = desk.report.clone();
+        let facts = report.node(&node.id);
+        let is_dim = node.bypassed || facts.is_some_and(|facts| !facts.is_active);
+        let colour = theme::colour_of(node.kind().family).lerp_to_gamma(
+            theme::FAINT,
+            if node.bypassed {
+                0.9
+            } else if is_dim {
+                0.4
+            } else {
+                0.0
+            },
+        );
+        let has_problem = report.problems.iter().any(|problem| problem.node() == Some(&node.id));
+        let outline = match self.selection.contains(&node.id) {
+            true => pen.stroke(1.6, theme::ACCENT),
+            false if has_problem => pen.stroke(1.6, theme::DANGER),
+            false => pen.stroke(1.0, theme::RAISED),
+        };
+        let radius = (RADIUS * pen.zoom) as u8;
+        pen.fill(
+            rect.translate(vec2(0.0, 3.0 * pen.zoom)).expand(pen.zoom),
+            RADIUS + 1.0,
+            Color32::from_black_alpha(70),
+        );
+        pen.painter.rect(rect, radius, theme::CARD, outline, StrokeKind::Outside);
+        pen.painter.rect_filled(
+            header,
+            CornerRadius { nw: radius, ne: radius, sw: 0, se: 0 },
+            theme::CARD.lerp_to_gamma(colour, 0.2),
+        );
+        self.show_header(ui, pen, desk, node, header, colour);
+        if let Some(frames) = facts.map(|facts| facts.latency_frames).filter(|&frames| frames > 0) {
+            let late = Unit::Seconds.format(frames as f64 / f64::from(desk.session.format().sample_rate));
+            let badge = pen.badge(
+                header.right_top() + vec2(-6.0, 2.0) * pen.zoom,
+                Align2::RIGHT_BOTTOM,
+                &format!("+{late}"),
+                theme::MUTED,
+            );
+            let response = badge.map(|badge| ui.interact(badge, body.id.with("latency"), Sense::hover()));
+            let response = response.map(|response| named(response, Role::Label, || format!("{} adds {late}", node.id)));
+            response.map(|response| response.on_hover_text(format!("This node adds {frames} frames of latency.")));
+        }
+
+        if pen.zoom >= DETAIL_ZOOM {
+            let settings = desk.settings(node);
+            let mut stage =
+                Stage { ui, pen, desk, node, colour, settings, levels: &self.levels, memory: &mut self.memory };
+            for &(item, area) in &card.items {
+                controls::show(&mut stage, item, self.camera.rect_on_screen(area));
+            }
+        }
+        self.show_ports(ui, pen, scene, index, colour);
+    }
+
+    fn show_header(&mut self, ui: &Ui, pen: &Pen, desk: &mut Desk, node: &Node, header: Rect, colour: Color32) {
+        let mut room = header.shrink2(vec2((PAD + 4.0) * pen.zoom, 0.0));
+        let is_hot = self.hovered.as_ref() == Some(&node.id) && matches!(self.drag, Drag::None);
+        let buttons = [
+            (Icon::Sliders, "Settings of", Command::Inspect, is_hot),
+            (Icon::Power, "Bypass", Command::Bypass, is_hot || node.bypassed),
+        ];
+        for (icon, verb, command, is_shown) in buttons {
+            if !is_shown || pen.zoom < DETAIL_ZOOM || (icon == Icon::Power && !node.kind().can_bypass()) {
+                continue;
+            }
+            let (rest, area) = room.split_left_right_at_x(room.right() - 16.0 * pen.zoom);
+            let button = ui.interact(area, Id::unique((verb, &node.id)), Sense::CLICK);
+            let button = named(button, Role::Button, || format!("{verb} {}", node.id));
+            let ink = if icon == Icon::Power && node.bypassed {
+                theme::WARNING
+            } else if button.hovered() {
+                theme::TEXT
+            } else {
+                theme::MUTED
+            };
+            icon.paint(&pen.painter, Rect::from_center_size(area.center(), Vec2::splat(11.0 * pen.zoom)), ink);
+            if button.on_hover_text(if icon == Icon::Power { "Bypass" } else { "All settings" }).clicked() {
+                self.selection = [node.id.clone()].into();
+                self.run(ui, desk, command);
+            }
+            room = rest;
+        }
+        // Far out, the title is all that tells cards apart, so it shrinks less than they do.
+        let size = (12.0f32).max(6.0 / pen.zoom).min(22.0);
+        pen.text_in(
+            room,
+            Align2::LEFT_CENTER,
+            names::title(node),
+            theme::strong(size),
+            colour.lerp_to_gamma(Color32::WHITE, 0.35),
+        );
+        if let Some(name) = field::typed(ui, rename_box(&node.id), header, |text| Some(text.trim().to_owned())) {
+            desk.change_node(&node.id, |node| {
+                node.label = Some(name).filter(|name| !name.is_empty() && name != node.kind().title)
+            });
+        }
+    }
+
+    fn card_gestures(&mut self, ui: &Ui, desk: &mut Desk, body: &Response, node: &Node, header: Rect) {
+        let adds = ui.input(|input| input.modifiers.shift || input.modifiers.command);
+        let is_grabbed = body.drag_started_by(PointerButton::Primary) || body.secondary_clicked();
+        if body.clicked() || (is_grabbed && !self.selection.contains(&node.id)) {
+            if !adds {
+                self.selection.clear();
+            }
+            if !self.selection.remove(&node.id) {
+                self.selection.insert(node.id.clone());
+            }
+            self.selected_wire = None;
+            self.inspected.iter_mut().for_each(|id| id.clone_from(&node.id));
+        }
+        if body.double_clicked() {
+            let is_on_title = body.interact_pointer_pos().is_some_and(|at| header.contains(at));
+            self.run(ui, desk, if is_on_title { Command::Rename } else { Command::Inspect });
+        }
+        if body.dragged_by(PointerButton::Primary) {
+            self.move_selection(ui, desk, body, node);
+        } else if body.dragged() {
+            self.camera.centre -= body.drag_delta() / self.camera.zoom;
+            self.is_fitted = false;
+        }
+        body.context_menu(|ui| self.node_menu(ui, desk, node));
+    }
+
+    /// Keeps the point that was grabbed under the pointer.
+    fn move_selection(&mut self, ui: &Ui, desk: &mut Desk, body: &Response, node: &Node) {
+        let (Some(pointer), Some(position)) = (body.interact_pointer_pos(), node.position.map(Pos2::from)) else {
+            return;
+        };
+        if body.drag_started() {
+            let pressed = ui.input(|input| input.pointer.press_origin()).unwrap_or(pointer);
+            ui.data_mut(|data| data.insert_temp(body.id, self.camera.on_canvas(pressed) - position));
+        }
+        let at = self.camera.on_canvas(pointer);
+        let step = (at - ui.data(|data| data.get_temp::<Vec2>(body.id)).unwrap_or_default()).round() - position;
+        if step != Vec2::ZERO {
+            desk.change(|patch| {
+                let chosen = patch.nodes.iter_mut().filter(|node| self.selection.contains(&node.id));
+                chosen
+                    .filter_map(|node| node.position.as_mut())
+                    .for_each(|position| *position = (Pos2::from(*position) + step).into());
+            });
+        }
+        let can_insert = self.selection.len() == 1 && edits::can_insert(&desk.patch, node);
+        let header_centre = self.camera.on_canvas(body.rect.center_top()) + step + vec2(0.0, 13.0);
+        let under = [at, header_centre]
+            .into_iter()
+            .find_map(|point| self.scene.path_near(point, 16.0).filter(|path| path.wire.to != node.id));
+        self.drag = Drag::Nodes(under.filter(|_| can_insert).map(|path| path.wire.clone()));
+    }
+
+    pub(super) fn drop_nodes(&mut self, desk: &mut Desk, wire: Option<Wire>) {
+        if let (Some(wire), Some(id)) = (wire, self.selection.first()) {
+            desk.change(|patch| {
+                edits::insert(patch, &wire, id);
+                super::arrange::make_room(patch, &wire, id);
+            });
+        }
+    }
+
+    fn show_ports(&mut self, ui: &Ui, pen: &Pen, scene: &Scene, index: usize, colour: Color32) {
+        let (node, card): (&Node, &Card) = (&scene.patch.nodes[index], &scene.cards[index]);
+        let inlets = card.inlets.iter().map(|(target, at)| (End::Inlet(node.id.clone(), target.clone()), *at));
+        let outlets = card.outlets.iter().enumerate().map(|(output, at)| (End::Outlet(node.id.clone(), output), *at));
+        for (end, place) in inlets.chain(outlets) {
+            let at = self.camera.on_screen(place);
+            let (side, name, align, inwards) = match &end {
+                End::Inlet(_, Target::Input(input)) => ("input", node.inputs()[*input], Align2::LEFT_CENTER, 1.0),
+                End::Inlet(_, Target::Param(name)) => ("socket", &**name, Align2::LEFT_CENTER, 1.0),
+                End::Outlet(_, output) => ("output", node.outputs()[*output], Align2::RIGHT_CENTER, -1.0),
+            };
+            let port = ui.interact(
+                Rect::from_center_size(at, Vec2::splat((PORT_ROW * pen.zoom).max(8.0))),
+                Id::unique(&end),
+                Sense::DRAG,
+            );
+            let port = named(port, Role::Button, || format!("{} {side} {name}", node.id));
+            let radius = if port.hovered() {
+                6.0
+            } else if side == "socket" {
+                3.5
+            } else {
+                4.5
+            } * pen.zoom;
+            pen.painter.circle(at, radius, colour, pen.stroke(1.6, theme::CANVAS));
+            if !card.header().contains(place) {
+                let reach = if card.outlets.len() > 1 && card.inlets.len() > 1 { 0.5 } else { 0.9 }
+                    * card.rect.width()
+                    * pen.zoom;
+                let room = Rect::from_two_pos(
+                    at + vec2(10.0 * inwards, -8.0) * pen.zoom,
+                    at + vec2(reach * inwards, 8.0 * pen.zoom),
+                );
+                pen.text(room, align, &names::words(name), 10.0, theme::MUTED);
+            }
+            if port.drag_started_by(PointerButton::Primary) {
+                self.drag = Drag::Wire(Dangling::from_port(&scene.patch, end));
+            }
+        }
+    }
+
+    /// Below the card: what is wrong with the node.
+    pub(super) fn show_messages(&self, ui: &Ui, pen: &Pen, desk: &mut Desk, scene: &Scene, index: usize) {
+        let (node, report) = (&scene.patch.nodes[index], desk.report.clone());
+        let is_own = |error: &&graph_core::Error| error.node() == Some(&node.id);
+        let errors = report
+            .problems
+            .iter()
+            .filter(is_own)
+            .chain(desk.notices.at_node(&node.id))
+            .map(|error| (error, theme::DANGER));
+        let messages = errors.chain(report.warnings.iter().filter(is_own).map(|warning| (warning, theme::WARNING)));
+        let card = self.camera.rect_on_screen(scene.cards[index].rect);
+        let mut corner = card.left_bottom() + vec2(0.0, 6.0);
+        for (number, (message, colour)) in messages.take(3).enumerate() {
+            // It stays readable at any zoom.
+            let text = names::sentence(message.cause());
+            let galley = pen.painter.layout(
+                text.clone(),
+                FontId::proportional(11.0),
+                theme::TEXT,
+                (card.width() - 14.0).max(190.0),
+            );
+            let rect = Rect::from_min_size(corner, galley.size() + vec2(14.0, 10.0));
+            pen.painter.rect(rect, 5.0, theme::WELL.lerp_to_gamma(colour, 0.16), (1.0, colour), StrokeKind::Inside);
+            pen.painter.galley(corner + vec2(7.0, 5.0), galley, theme::TEXT);
+            named(ui.interact(rect, Id::unique(("message", &node.id, number)), Sense::hover()), Role::Alert, || {
+                format!("{}: {text}", node.id)
+            });
+            corner.y = rect.bottom() + 4.0;
+        }
+    }
+}

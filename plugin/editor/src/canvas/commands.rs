@@ -1,0 +1,232 @@
+//! What can be done to the selection and the view. Every command has a key and a place in a menu, because some hosts
+//! keep the keyboard.
+
+use super::wiring::Attach;
+use super::{Canvas, arrange};
+use crate::desk::Desk;
+use crate::palette::Palette;
+use crate::widgets::field;
+use crate::{clipboard, edits, names};
+use egui::{Button, Event, Id, Key, KeyboardShortcut, Modifiers, Pos2, Ui, Vec2, vec2};
+use graph_core::{Patch, preset};
+use std::sync::Arc;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Command {
+    /// Wherever there is room.
+    Add,
+    AddAt(Pos2),
+    InsertIntoWire,
+    Delete,
+    Cut,
+    Copy,
+    PasteAt(Pos2),
+    Duplicate,
+    Rename,
+    Bypass,
+    Disconnect,
+    Inspect,
+    SelectAll,
+    Arrange,
+    Fit,
+    Zoom(f32),
+    Undo,
+    Redo,
+}
+
+/// Those with more modifiers come first, as a shortcut also matches with Shift added.
+const KEYS: &[(Modifiers, Key, Command)] = &[
+    (Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::Z, Command::Redo),
+    (Modifiers::COMMAND, Key::Z, Command::Undo),
+    (Modifiers::COMMAND, Key::Y, Command::Redo),
+    (Modifiers::COMMAND, Key::D, Command::Duplicate),
+    (Modifiers::COMMAND, Key::A, Command::SelectAll),
+    (Modifiers::NONE, Key::Delete, Command::Delete),
+    (Modifiers::NONE, Key::Backspace, Command::Delete),
+    (Modifiers::NONE, Key::F2, Command::Rename),
+    (Modifiers::NONE, Key::B, Command::Bypass),
+    (Modifiers::NONE, Key::I, Command::Inspect),
+    (Modifiers::NONE, Key::F, Command::Fit),
+    (Modifiers::NONE, Key::A, Command::Add),
+];
+
+pub(super) fn rename_box(id: &str) -> Id {
+    Id::unique(("rename", id))
+}
+
+impl Canvas {
+    pub(super) fn keys(&mut self, ui: &Ui, desk: &mut Desk) {
+        if ui.ctx().text_edit_focused()
+            || ui.memory(|memory| memory.top_modal_layer().is_some())
+            || self.palette.is_some()
+        {
+            return;
+        }
+        let pointer = ui
+            .ctx()
+            .pointer_hover_pos()
+            .filter(|&at| self.camera.screen.contains(at))
+            .map(|at| self.camera.on_canvas(at));
+        for event in ui.input(|input| input.events.clone()) {
+            match event {
+                Event::Copy => self.run(ui, desk, Command::Copy),
+                Event::Cut => self.run(ui, desk, Command::Cut),
+                // In a plugin's window, pasted text arrives as if it were typed.
+                Event::Paste(text) | Event::Text(text) if clipboard::looks_like_preset(&text) => {
+                    self.paste(desk, &text, pointer.unwrap_or(self.camera.centre));
+                }
+                _ => {}
+            }
+        }
+        for &(modifiers, key, command) in KEYS {
+            if ui.input_mut(|input| input.consume_key(modifiers, key)) {
+                ui.input_mut(|input| input.events.retain(|event| !matches!(event, Event::Text(_))));
+                self.run(ui, desk, pointer.filter(|_| command == Command::Add).map_or(command, Command::AddAt));
+            }
+        }
+    }
+
+    pub(crate) fn run(&mut self, ui: &Ui, desk: &mut Desk, command: Command) {
+        let (selection, patch) = (self.selection.clone(), desk.patch.clone());
+        let first = selection.first().and_then(|id| patch.node(id));
+        match command {
+            Command::Add => {
+                self.open_palette(self.camera.screen.left_top() + vec2(12.0, 8.0), self.camera.centre, Attach::Anywhere)
+            }
+            Command::AddAt(at) => self.open_palette(self.camera.on_screen(at), at, Attach::Nothing),
+            Command::InsertIntoWire => {
+                if let Some(wire) = self.selected_wire.clone() {
+                    self.open_palette(self.camera.on_screen(self.menu_at), self.menu_at, Attach::Into(wire));
+                }
+            }
+            Command::Delete => {
+                let wire = self.selected_wire.take();
+                desk.change(|patch| {
+                    patch.wires.retain(|other| Some(other) != wire.as_ref());
+                    edits::delete(patch, &selection);
+                });
+            }
+            Command::Cut => {
+                [Command::Copy, Command::Delete].into_iter().for_each(|command| self.run(ui, desk, command))
+            }
+            Command::Copy if selection.is_empty() => {}
+            Command::Copy => {
+                clipboard::copy(ui.ctx(), preset::to_text(&edits::extract(&desk.patch_as_heard(), &selection)))
+            }
+            Command::PasteAt(at) => match clipboard::read() {
+                Some(text) => self.paste(desk, &text, at),
+                None => desk.notices.info("The clipboard holds no nodes; copy some first"),
+            },
+            Command::Duplicate => {
+                self.merge(desk, edits::extract(&desk.patch_as_heard(), &selection), vec2(32.0, 32.0))
+            }
+            Command::Rename => {
+                first.into_iter().for_each(|node| field::start_typing(ui, rename_box(&node.id), names::title(node)))
+            }
+            Command::Bypass => {
+                let is_chosen = |node: &graph_core::Node| selection.contains(&node.id) && node.kind().can_bypass();
+                let bypassed = patch.nodes.iter().any(|node| is_chosen(node) && !node.bypassed);
+                desk.change(|patch| {
+                    patch.nodes.iter_mut().filter(|node| is_chosen(node)).for_each(|node| node.bypassed = bypassed)
+                });
+            }
+            Command::Disconnect => {
+                _ = desk.change(|patch| {
+                    patch.wires.retain(|wire| selection.contains(&wire.from) == selection.contains(&wire.to))
+                })
+            }
+            Command::Inspect => {
+                self.inspected = first.map(|node| node.id.clone()).filter(|id| self.inspected.as_ref() != Some(id))
+            }
+            Command::SelectAll => self.selection = patch.nodes.iter().map(|node| node.id.clone()).collect(),
+            Command::Arrange => {
+                desk.change(arrange::arrange);
+                self.fit();
+            }
+            Command::Fit => self.fit(),
+            Command::Zoom(factor) => {
+                self.camera.zoom_by(factor, self.camera.screen.center());
+                self.is_fitted = false;
+            }
+            Command::Undo | Command::Redo => {
+                desk.travel(command == Command::Undo);
+                // Undoing a preset's loading brings back a patch that may lie elsewhere.
+                self.must_fit |= self.is_fitted && desk.patch.name != patch.name;
+            }
+        }
+    }
+
+    fn open_palette(&mut self, on_screen: Pos2, at: Pos2, attach: Attach) {
+        self.palette = Some((Palette::new(on_screen, attach.needs()), at, attach));
+    }
+
+    pub(super) fn ask_for_node(&mut self, at: Pos2, attach: Attach) {
+        self.open_palette(self.camera.on_screen(at), at, attach);
+    }
+
+    fn paste(&mut self, desk: &mut Desk, text: &str, at: Pos2) {
+        let parsed = preset::parse(text, &preset::user_folder())
+            .map_err(|error| graph_core::Error::new(format!("cannot paste: {error}")));
+        if let Some(part) = desk.notices.unwrap(parsed) {
+            let part = Arc::unwrap_or_clone(arrange::placed(Arc::new(part)));
+            let corner = part
+                .nodes
+                .iter()
+                .filter_map(|node| node.position.map(Pos2::from))
+                .reduce(Pos2::min)
+                .unwrap_or_default();
+            self.merge(desk, part, (at - corner).round());
+        }
+    }
+
+    fn merge(&mut self, desk: &mut Desk, part: Patch, offset: Vec2) {
+        desk.edit(|patch| edits::merge(patch, part, offset.into()).map(|ids| self.selection = ids));
+    }
+
+    fn menu_item(&mut self, ui: &mut Ui, desk: &mut Desk, text: &str, command: Command) {
+        let shortcut = match command {
+            Command::Cut => Some((Modifiers::COMMAND, Key::X)),
+            Command::Copy => Some((Modifiers::COMMAND, Key::C)),
+            Command::PasteAt(_) => Some((Modifiers::COMMAND, Key::V)),
+            Command::AddAt(_) => Some((Modifiers::NONE, Key::A)),
+            _ => KEYS.iter().find(|entry| entry.2 == command).map(|entry| (entry.0, entry.1)),
+        };
+        let shortcut =
+            shortcut.map(|(modifiers, key)| ui.ctx().format_shortcut(&KeyboardShortcut::new(modifiers, key)));
+        if ui.add(Button::new(text).shortcut_text(shortcut.unwrap_or_default())).accessible_name(text).clicked() {
+            self.run(ui, desk, command);
+        }
+    }
+
+    pub(super) fn background_menu(&mut self, ui: &mut Ui, desk: &mut Desk) {
+        let items: &[_] = match self.selected_wire {
+            Some(_) => &[("Insert a node…", Command::InsertIntoWire), ("Remove wire", Command::Delete)],
+            None => &[
+                ("Add a node here…", Command::AddAt(self.menu_at)),
+                ("Paste", Command::PasteAt(self.menu_at)),
+                ("Select all", Command::SelectAll),
+                ("Arrange all", Command::Arrange),
+                ("Show all", Command::Fit),
+            ],
+        };
+        items.iter().for_each(|&(text, command)| self.menu_item(ui, desk, text, command));
+    }
+
+    pub(super) fn node_menu(&mut self, ui: &mut Ui, desk: &mut Desk, node: &graph_core::Node) {
+        self.menu_item(ui, desk, "All settings", Command::Inspect);
+        self.menu_item(ui, desk, "Rename", Command::Rename);
+        if node.kind().can_bypass() {
+            self.menu_item(ui, desk, if node.bypassed { "Switch on" } else { "Bypass node" }, Command::Bypass);
+        }
+        ui.separator();
+        let items = [
+            ("Cut", Command::Cut),
+            ("Copy", Command::Copy),
+            ("Duplicate", Command::Duplicate),
+            ("Disconnect", Command::Disconnect),
+        ];
+        items.into_iter().for_each(|(text, command)| self.menu_item(ui, desk, text, command));
+        ui.separator();
+        self.menu_item(ui, desk, "Delete", Command::Delete);
+    }
+}

@@ -1,0 +1,297 @@
+//! Making wires: dragging one, finding where it would go and whether it may, and adding the node that it asks for.
+
+use super::scene::{self, Card, HEADER, Item};
+use super::{Canvas, Drag, arrange};
+use crate::desk::Desk;
+use crate::palette::Needs;
+use crate::widgets::{main_button, pen::Pen};
+use crate::{edits, names, theme};
+use egui::{Area, Frame, Id, Order, PopupAnchor, Pos2, Rect, StrokeKind, Tooltip, Ui, Vec2, vec2};
+use graph_core::{Kind, Patch, Result, Target, Wire};
+
+/// How near a port the pointer must be, on the canvas.
+const PORT_REACH: f32 = 14.0;
+
+/// One end of a wire.
+#[derive(Clone, Debug, PartialEq, Hash)]
+pub(super) enum End {
+    Outlet(String, usize),
+    Inlet(String, Target),
+}
+
+impl End {
+    fn wire_to(&self, other: &Self) -> Option<Wire> {
+        match (self, other) {
+            (Self::Outlet(from, output), Self::Inlet(to, target))
+            | (Self::Inlet(to, target), Self::Outlet(from, output)) => {
+                Some(Wire::between(from, *output, to, target.clone()))
+            }
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, PartialEq)]
+enum Verdict {
+    Allowed,
+    NeedsDelay,
+    Refused(String),
+}
+
+/// A wire that is being dragged.
+pub(super) struct Dangling {
+    fixed: End,
+    /// The wire that was pulled out of its input.
+    pub picked_up: Option<Wire>,
+    /// Of the end that it was last held to. Finding out compiles the patch.
+    judged: Option<(End, Verdict)>,
+}
+
+impl Dangling {
+    /// An input that has wires gives up its newest one.
+    pub(super) fn from_port(patch: &Patch, end: End) -> Self {
+        let picked_up =
+            patch.wires.iter().rfind(|wire| end == End::Inlet(wire.to.clone(), wire.target.clone())).cloned();
+        let fixed = picked_up.as_ref().map_or(end, |wire| End::Outlet(wire.from.clone(), wire.output));
+        Self { fixed, picked_up, judged: None }
+    }
+
+    fn judge(&mut self, desk: &Desk, end: &End) -> Verdict {
+        if let Some((_, verdict)) = self.judged.as_ref().filter(|judged| judged.0 == *end) {
+            return verdict.clone();
+        }
+        let check = |wire: &Wire, delay_at: Option<Pos2>| {
+            let mut patch = Patch::clone(&desk.patch);
+            rewire(&mut patch, self.picked_up.as_ref(), wire.clone(), delay_at)?;
+            patch.check(desk.session.format())
+        };
+        let verdict = match self.fixed.wire_to(end) {
+            None if matches!(end, End::Outlet(..)) => {
+                Verdict::Refused("An output goes to an input or a knob, not to another output.".into())
+            }
+            None => Verdict::Refused("An input takes a wire from an output, not from another input.".into()),
+            Some(wire) if desk.patch.wires.contains(&wire) && self.picked_up.as_ref() != Some(&wire) => {
+                Verdict::Refused("These two are already wired.".into())
+            }
+            Some(wire) => match check(&wire, None) {
+                Ok(_) => Verdict::Allowed,
+                Err(_) if check(&wire, Some(Pos2::ZERO)).is_ok() => Verdict::NeedsDelay,
+                Err(error) => Verdict::Refused(names::sentence(error.cause())),
+            },
+        };
+        self.judged = Some((end.clone(), verdict.clone()));
+        verdict
+    }
+}
+
+/// Replaces `old` with `new`, which runs through a new delay if `delay_at` says where.
+fn rewire(patch: &mut Patch, old: Option<&Wire>, new: Wire, delay_at: Option<Pos2>) -> Result<()> {
+    patch.wires.retain(|wire| Some(wire) != old);
+    match delay_at {
+        Some(at) => {
+            let delay = edits::add_node(patch, Kind::named("delay")?, at.into())?;
+            arrange::find_room(patch, &delay);
+            edits::insert(patch, &new, &delay);
+        }
+        None => edits::connect(patch, new),
+    }
+    Ok(())
+}
+
+/// A wire that would close a loop, waiting for the user's answer.
+pub(super) struct LoopOffer {
+    old: Option<Wire>,
+    new: Wire,
+    at: Pos2,
+}
+
+/// What a node from the palette is wired to.
+pub(super) enum Attach {
+    Nothing,
+    /// Nothing, and it may lie wherever there is room.
+    Anywhere,
+    To(End),
+    Into(Wire),
+}
+
+impl Attach {
+    pub(super) fn needs(&self) -> Needs {
+        let input = matches!(self, Self::To(End::Outlet(..)) | Self::Into(_));
+        Needs { input, output: matches!(self, Self::To(End::Inlet(..)) | Self::Into(_)) }
+    }
+}
+
+impl Canvas {
+    /// The port or knob at a point, or else the main port of the card there. With it comes the place to light up.
+    fn end_at(&self, at: Pos2, fixed: &End) -> Option<(End, Rect)> {
+        let cards = || {
+            self.scene
+                .patch
+                .nodes
+                .iter()
+                .zip(&self.scene.cards)
+                .rev()
+                .filter(|(_, card)| card.rect.expand(PORT_REACH).contains(at))
+        };
+        let dot = |place: Pos2| Rect::from_center_size(place, Vec2::splat(16.0));
+        let ports = |id: &str, card: &Card| {
+            let inlets =
+                card.inlets.iter().map(|(target, place)| (End::Inlet(id.to_owned(), target.clone()), dot(*place)));
+            inlets
+                .chain(
+                    card.outlets
+                        .iter()
+                        .enumerate()
+                        .map(|(output, place)| (End::Outlet(id.to_owned(), output), dot(*place))),
+                )
+                .collect::<Vec<_>>()
+        };
+        let distance = |port: &(End, Rect)| port.1.center().distance(at);
+        let near = cards().flat_map(|(node, card)| ports(&node.id, card)).filter(|port| distance(port) < PORT_REACH);
+        near.min_by(|a, b| distance(a).total_cmp(&distance(b))).or_else(|| {
+            let (node, card) = cards().find(|(_, card)| card.rect.contains(at))?;
+            let knob = card.items.iter().find_map(|&(item, rect)| match (item, fixed) {
+                (Item::Param(index), End::Outlet(..)) if rect.contains(at) => {
+                    Some((End::Inlet(node.id.clone(), Target::Param(node.param_specs()[index].name.to_string())), rect))
+                }
+                _ => None,
+            });
+            let ports = ports(&node.id, card);
+            knob.or_else(|| ports.iter().find(|port| fixed.wire_to(&port.0).is_some()).or(ports.first()).cloned())
+        })
+    }
+
+    fn place_of(&self, end: &End) -> Option<Pos2> {
+        let (End::Outlet(id, _) | End::Inlet(id, _)) = end;
+        let card = &self.scene.cards[self.scene.patch.nodes.iter().position(|node| node.id == *id)?];
+        match end {
+            End::Outlet(_, output) => card.outlets.get(*output).copied(),
+            End::Inlet(_, target) => card.inlets.iter().find(|inlet| inlet.0 == *target).map(|inlet| inlet.1),
+        }
+    }
+
+    pub(super) fn drag_wire(
+        &mut self,
+        ui: &Ui,
+        pen: &Pen,
+        desk: &mut Desk,
+        mut dangling: Dangling,
+        at: Pos2,
+        is_held: bool,
+    ) {
+        let Some(start) =
+            self.place_of(&dangling.fixed).filter(|_| !ui.input(|input| input.key_pressed(egui::Key::Escape)))
+        else {
+            return;
+        };
+        let found = self.end_at(at, &dangling.fixed);
+        let is_back_at_start = found.as_ref().is_some_and(|found| found.0 == dangling.fixed);
+        let target = found.filter(|_| !is_back_at_start).map(|(end, rect)| (dangling.judge(desk, &end), end, rect));
+        if !is_held {
+            let wire = target.as_ref().and_then(|target| dangling.fixed.wire_to(&target.1));
+            match (target.map(|target| target.0), wire, dangling.picked_up) {
+                (Some(Verdict::Allowed), Some(wire), old) if old.as_ref() != Some(&wire) => {
+                    _ = desk.edit(|patch| rewire(patch, old.as_ref(), wire, None))
+                }
+                (Some(Verdict::NeedsDelay), Some(new), old) => {
+                    self.loop_offer = Some(LoopOffer { old, new, at: start.lerp(at, 0.5) })
+                }
+                (None, _, Some(old)) => _ = desk.change(|patch| patch.wires.retain(|wire| *wire != old)),
+                (None, _, None) if !is_back_at_start && self.camera.screen.contains(self.camera.on_screen(at)) => {
+                    self.ask_for_node(at, Attach::To(dangling.fixed));
+                }
+                _ => {}
+            }
+            return;
+        }
+
+        let (colour, note) = match target.as_ref().map(|target| &target.0) {
+            Some(Verdict::Refused(reason)) => (theme::DANGER, Some(reason.as_str())),
+            Some(Verdict::NeedsDelay) => {
+                (theme::WARNING, Some("This makes a loop, and a loop needs a delay. Let go to insert one."))
+            }
+            Some(Verdict::Allowed) => (theme::ACCENT, None),
+            None => (theme::TEXT, dangling.picked_up.as_ref().map(|_| "Let go to remove the wire.")),
+        };
+        let loose = target.as_ref().map_or(at, |target| target.2.center());
+        let points = if matches!(dangling.fixed, End::Outlet(..)) {
+            scene::curve(start, loose)
+        } else {
+            scene::curve(loose, start)
+        };
+        pen.line(points.into_iter().map(|point| self.camera.on_screen(point)).collect(), 2.2, colour);
+        if let Some((.., rect)) = target {
+            pen.painter.rect_stroke(
+                self.camera.rect_on_screen(rect),
+                8.0 * pen.zoom,
+                pen.stroke(1.6, colour),
+                StrokeKind::Middle,
+            );
+        }
+        if let Some(note) = note {
+            let tooltip =
+                Tooltip::always_open(ui.ctx().clone(), ui.layer_id(), Id::unique("wire verdict"), PopupAnchor::Pointer);
+            tooltip.gap(18.0).show(|ui| ui.colored_label(colour, note));
+        }
+        self.drag = Drag::Wire(dangling);
+    }
+
+    pub(super) fn show_loop_offer(&mut self, ui: &Ui, desk: &mut Desk) {
+        let Some(offer) = self.loop_offer.take() else { return };
+        let place =
+            Area::new(Id::unique("loop offer")).order(Order::Foreground).fixed_pos(self.camera.on_screen(offer.at));
+        let shown = place.show(ui.ctx(), |ui| {
+            let answer = Frame::popup(ui.style()).show(ui, |ui| {
+                ui.label("A loop needs a delay.");
+                ui.horizontal(|ui| (ui.add(main_button("Insert a delay")).clicked(), ui.button("Cancel").clicked()))
+                    .inner
+            });
+            answer.inner
+        });
+        let is_dismissed = ui.input(|input| input.pointer.any_pressed()) && !shown.response.contains_pointer();
+        match shown.inner {
+            (true, _) => _ = desk.edit(|patch| rewire(patch, offer.old.as_ref(), offer.new, Some(offer.at))),
+            (_, false) if !is_dismissed => self.loop_offer = Some(offer),
+            _ => {}
+        }
+    }
+
+    pub(super) fn show_palette(&mut self, ui: &Ui, desk: &mut Desk) {
+        let Some((mut palette, at, attach)) = self.palette.take() else { return };
+        let kind = match palette.show(ui.ctx()) {
+            Ok(kind) => kind,
+            Err(stays_open) => return self.palette = stays_open.then_some((palette, at, attach)),
+        };
+        desk.edit(|patch| {
+            let id = edits::add_node(patch, kind, (at - vec2(0.0, HEADER / 2.0)).round().into())?;
+            match &attach {
+                Attach::Nothing => {}
+                Attach::Anywhere => arrange::find_room(patch, &id),
+                Attach::To(End::Outlet(from, output)) => {
+                    patch.wires.push(Wire::between(from, *output, &id, Target::Input(0)))
+                }
+                Attach::To(End::Inlet(to, target)) => {
+                    let node = patch.node_mut(&id)?;
+                    let width = Card::new(node, Pos2::ZERO, |_| false).rect.width();
+                    node.position = node.position.map(|[x, y]| [x - width, y]);
+                    patch.wires.push(Wire::between(&id, 0, to, target.clone()));
+                }
+                Attach::Into(wire) => {
+                    edits::insert(patch, wire, &id);
+                    arrange::make_room(patch, wire, &id);
+                }
+            }
+            self.selection = [id].into();
+            Ok(())
+        });
+        // A node that lands outside the window would seem not to have been added.
+        let scene = self.sync(desk);
+        if scene
+            .cards
+            .last()
+            .is_some_and(|card| !self.camera.screen.contains_rect(self.camera.rect_on_screen(card.header())))
+        {
+            self.fit();
+        }
+    }
+}

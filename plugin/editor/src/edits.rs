@@ -1,0 +1,145 @@
+//! Changes to a patch that take more than one assignment. They know nothing of the screen.
+
+use graph_core::{Asset, Error, Family, Kind, Macro, Node, Patch, Result, Target, Value, Wire};
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+/// `stem`, or that with the first number that makes it free.
+fn free_name(stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let base = stem.trim_end_matches(|letter: char| letter.is_ascii_digit());
+    let mut names = [stem.to_owned()].into_iter().chain((2..).map(|number| format!("{base}{number}")));
+    names.find(|name| !is_taken(name)).unwrap_or_default()
+}
+
+/// Adds a node that does something useful at once, and returns its id.
+pub(crate) fn add_node(patch: &mut Patch, kind: &'static Kind, position: [f32; 2]) -> Result<String> {
+    let mut node = Node::new(&free_name(kind.name, |id| patch.node(id).is_some()), kind);
+    node.position = Some(position);
+    crate::faces::prepare(&mut node)?;
+    patch.nodes.push(node.clone());
+    Ok(node.id)
+}
+
+/// Sets an option, and drops what that leaves without a port, a parameter or a user.
+pub(crate) fn set_option(patch: &mut Patch, id: &str, name: &str, value: Value) -> Result<()> {
+    crate::faces::set_option(patch.node_mut(id)?, name, value)?;
+    patch.tidy();
+    Ok(())
+}
+
+pub(crate) fn attach_asset(patch: &mut Patch, id: &str, asset: Asset) -> Result<()> {
+    let option = patch.node_mut(id)?.asset_option().ok_or_else(|| Error::new("this node takes no file").at_node(id))?;
+    let stem = asset.path().and_then(|path| Some(path.file_stem()?.to_string_lossy().into_owned())).unwrap_or_default();
+    let key = free_name(&stem, |key| patch.assets.get(key).is_some_and(|other| *other != asset && !other.is_missing()));
+    // Locating a missing file mends every node that refers to it.
+    let missing = match patch.node_mut(id)?.option(option.name) {
+        Value::Text(key) if patch.assets.get(&key).is_some_and(Asset::is_missing) => Some(key),
+        _ => None,
+    };
+    let key = missing.unwrap_or(key);
+    patch.assets.insert(key.clone(), asset);
+    set_option(patch, id, option.name, Value::Text(key))
+}
+
+pub(crate) fn macro_mut(patch: &mut Patch, slot: usize) -> &mut Macro {
+    let index = patch.macros.iter().position(|each| each.slot == slot).unwrap_or_else(|| {
+        let index = patch.macros.partition_point(|each| each.slot < slot);
+        patch.macros.insert(index, Macro::new(slot));
+        index
+    });
+    &mut patch.macros[index]
+}
+
+/// Frees a parameter from its macro, and leaves it at `value`.
+pub(crate) fn unassign(patch: &mut Patch, id: &str, param: &str, value: f32) -> Result<()> {
+    for each in &mut patch.macros {
+        each.targets.retain(|target| target.node != id || target.param != param);
+    }
+    patch.node_mut(id)?.param_mut(param).map(|param| param.value = value)
+}
+
+/// Whether wires or automation move a parameter.
+pub(crate) fn is_modulated(patch: &Patch, node: &Node, index: usize) -> bool {
+    let feeds = |wire: &Wire| matches!(&wire.target, Target::Param(name) if wire.to == node.id && *name == node.param_specs()[index].name);
+    !node.params()[index].automation.is_empty() || patch.wires.iter().any(feeds)
+}
+
+pub(crate) fn connect(patch: &mut Patch, wire: Wire) {
+    if !patch.wires.contains(&wire) {
+        patch.wires.push(wire);
+    }
+}
+
+/// Leads a wire through a node.
+pub(crate) fn insert(patch: &mut Patch, wire: &Wire, id: &str) {
+    patch.wires.retain(|other| other != wire);
+    connect(patch, Wire::between(&wire.from, wire.output, id, Target::Input(0)));
+    connect(patch, Wire::between(id, 0, &wire.to, wire.target.clone()));
+}
+
+/// Whether a node has an input and an output, and no wire at either.
+pub(crate) fn can_insert(patch: &Patch, node: &Node) -> bool {
+    let is_wired =
+        patch.wires.iter().any(|wire| wire.from == node.id || (wire.to == node.id && wire.target == Target::Input(0)));
+    !is_wired && !node.inputs().is_empty() && !node.outputs().is_empty()
+}
+
+fn reaches(patch: &Patch, from: &str, to: &str) -> bool {
+    let (mut seen, mut waiting) = (HashSet::from([from]), vec![from]);
+    while let Some(id) = waiting.pop() {
+        waiting.extend(
+            patch.wires.iter().filter(|wire| wire.from == id).map(|wire| &*wire.to).filter(|id| seen.insert(id)),
+        );
+    }
+    seen.contains(to)
+}
+
+/// Removes nodes, and wires what fed each to what it fed. A node that turns sound into something else leaves a gap,
+/// and so does a delay where closing it would leave a loop without one.
+pub(crate) fn delete(patch: &mut Patch, ids: &BTreeSet<String>) {
+    for id in ids {
+        let Some(index) = patch.nodes.iter().position(|node| node.id == *id) else { continue };
+        let node = patch.nodes.remove(index);
+        let touching: Vec<Wire> = patch.wires.extract_if(.., |wire| wire.from == *id || wire.to == *id).collect();
+        if node.kind().family == Family::Control || node.outputs().len() > 1 {
+            continue;
+        }
+        for source in touching.iter().filter(|wire| wire.from != *id && wire.target == Target::Input(0)) {
+            for sink in touching.iter().filter(|wire| wire.to != *id) {
+                if node.kind().name != "delay" || !reaches(patch, &sink.to, &source.from) {
+                    connect(patch, Wire::between(&source.from, source.output, &sink.to, sink.target.clone()));
+                }
+            }
+        }
+    }
+    patch.tidy();
+}
+
+/// Some nodes, with the wires among them and their assets.
+pub(crate) fn extract(patch: &Patch, ids: &BTreeSet<String>) -> Patch {
+    let mut part = Patch::default();
+    part.nodes = patch.nodes.iter().filter(|node| ids.contains(&node.id)).cloned().collect();
+    (part.wires, part.assets) = (patch.wires.clone(), patch.assets.clone());
+    part.tidy();
+    part
+}
+
+/// Adds another patch's nodes, moved by `offset` and renamed where need be. Returns their ids.
+pub(crate) fn merge(patch: &mut Patch, part: Patch, offset: [f32; 2]) -> Result<BTreeSet<String>> {
+    let mut ids = HashMap::new();
+    for mut node in part.nodes.iter().cloned() {
+        if let (Some(option), Some(asset)) = (node.asset_option(), part.asset_of(&node))
+            && let Value::Text(key) = node.option(option.name)
+        {
+            let key = free_name(&key, |key| patch.assets.get(key).is_some_and(|other| other != asset));
+            patch.assets.insert(key.clone(), asset.clone());
+            node.set_option(option.name, Value::Text(key))?;
+        }
+        let id = free_name(&node.id, |id| patch.node(id).is_some());
+        ids.insert(std::mem::replace(&mut node.id, id.clone()), id);
+        node.position = node.position.map(|[x, y]| [x + offset[0], y + offset[1]]);
+        patch.nodes.push(node);
+    }
+    let renamed = |wire: Wire| Some(Wire::between(ids.get(&wire.from)?, wire.output, ids.get(&wire.to)?, wire.target));
+    patch.wires.extend(part.wires.into_iter().filter_map(renamed));
+    Ok(ids.into_values().collect())
+}

@@ -1,0 +1,54 @@
+//! A spectrum above a waveform, for the analyser node and for wires.
+
+use super::{DECADES, Stage, grid, hertz_at, plot};
+use crate::theme;
+use crate::widgets::pen::Pen;
+use egui::{Align2, Color32, Rect};
+use graph_core::{Analyser, Scope};
+
+const POINTS: usize = 110;
+
+pub(super) fn draw(stage: &mut Stage, rect: Rect) {
+    let Some(scope) = stage.levels.of(&stage.node.id).and_then(|reading| reading.monitor.scope()) else {
+        stage.well(rect).text(rect, Align2::CENTER_CENTER, "No audio is running", 10.5, theme::FAINT);
+        return;
+    };
+    let analyser = stage.memory.analysers.entry(stage.node.id.clone()).or_insert_with(|| Analyser::new(stage.node));
+    if !analyser.suits(stage.node) {
+        *analyser = Analyser::new(stage.node);
+    }
+    paint(stage.pen, rect, analyser, scope, stage.desk.session.format().sample_rate, stage.colour);
+}
+
+pub(crate) fn paint(pen: &Pen, rect: Rect, analyser: &mut Analyser, scope: &Scope, sample_rate: u32, colour: Color32) {
+    let (top, bottom) = rect.split_top_bottom_at_fraction(0.64);
+    let bottom = bottom.with_min_y(bottom.top() + 4.0 * pen.zoom);
+    [top, bottom].into_iter().for_each(|rect| pen.fill(rect, 4.0, theme::WELL));
+    grid(pen, top, &DECADES, &[]);
+    for (way, name) in DECADES.into_iter().zip(["100", "1k", "10k"]) {
+        let room = top.with_max_x(top.lerp_inside([way, 0.0]).x).shrink(2.0 * pen.zoom);
+        pen.text(room, Align2::RIGHT_TOP, name, 8.5, theme::FAINT);
+    }
+    let levels = analyser.frequency_data(scope);
+    let bin = |point: usize| hertz_at(point as f32 / POINTS as f32) * 2.0 / sample_rate as f32 * levels.len() as f32;
+    let height = |point: usize| {
+        let at = |index: usize| levels.get(index).map_or(0.0, |&level| analyser.scale(level));
+        let (first, last) = (bin(point) as usize, bin(point + 1) as usize);
+        // Low down a bin spans many points, and high up a point spans many bins.
+        if last > first + 1 {
+            (first..last).map(at).fold(0.0, f32::max)
+        } else {
+            egui::lerp(at(first)..=at(first + 1), bin(point).fract())
+        }
+    };
+    pen.clipped(top).area(plot(top, (0..POINTS).map(height)), top.bottom(), colour);
+
+    grid(pen, bottom, &[], &[0.5]);
+    let frames = analyser.time_data(scope);
+    // Starting at a rising zero crossing holds a tone still.
+    let start = frames[..frames.len() / 2].windows(2).position(|pair| pair[0] <= 0.0 && pair[1] > 0.0).unwrap_or(0);
+    let shown = &frames[start..][..frames.len() / 2];
+    let peak = shown.iter().fold(1.0, |peak: f32, frame| peak.max(frame.abs()));
+    let heights = shown.iter().step_by(shown.len().div_ceil(256)).map(|frame| 0.5 + 0.48 * frame / peak);
+    pen.clipped(bottom).line(plot(bottom, heights), 1.2, colour);
+}

@@ -1,0 +1,74 @@
+//! The list of gestures.
+
+use crate::widgets::{caption, dialog, list_height};
+use egui::{Context, Grid, ScrollArea};
+
+const GESTURES: &[(&str, &[(&str, &str)])] = &[
+    (
+        "Canvas",
+        &[
+            ("Add a node", "Double-click, press A, or use Add node"),
+            ("Pan", "Drag with the right or middle button, or with Alt"),
+            ("Zoom, fit", "Turn the wheel; press F"),
+            ("Select", "Click or drag a box; Shift adds; Ctrl+A takes all"),
+            ("Undo, redo", "Ctrl+Z, Ctrl+Shift+Z"),
+        ],
+    ),
+    (
+        "Nodes",
+        &[
+            ("All settings", "The sliders icon in its header, or press I"),
+            ("Insert", "Drop a node that has no wires on a wire"),
+            ("Rename, bypass", "Double-click the title, or F2; the power icon, or B"),
+            ("Copy, paste", "Ctrl+C, Ctrl+V, also between instances; Ctrl+D duplicates"),
+            ("Delete", "Press Delete; the chain closes behind it"),
+            ("By mouse alone", "Right-click a node, a wire or the canvas"),
+        ],
+    ),
+    (
+        "Wires",
+        &[
+            ("Connect", "Drag from an output to an input or onto any knob"),
+            ("Add and connect", "Drop a wire on empty canvas"),
+            ("Move, remove", "Drag it out of its input; double-click it"),
+            ("Look inside", "Hover over a wire, or over a note such as 6 → 2"),
+        ],
+    ),
+    (
+        "Knobs",
+        &[
+            ("Turn", "Drag up or down; hold Shift for fine steps"),
+            ("Type, reset", "Click the value (1.2k, -6 dB, x2); double-click the knob"),
+            ("Macro, tempo, automation", "Right-click the knob"),
+            ("Macro ranges", "Click a macro's name in the strip below"),
+        ],
+    ),
+];
+
+pub(crate) fn show(ctx: &Context, is_open: &mut bool) {
+    *is_open = *is_open
+        && dialog(ctx, "Gestures", 590.0, |ui| {
+            let height = list_height(ctx, 560.0, 130.0);
+            ScrollArea::vertical().max_height(height).min_scrolled_height(height).auto_shrink([false, true]).show(
+                ui,
+                |ui| {
+                    for (title, gestures) in GESTURES {
+                        caption(ui, title);
+                        Grid::new(title).min_col_width(180.0).min_row_height(16.0).show(ui, |ui| {
+                            for (what, how) in *gestures {
+                                ui.label(*what);
+                                ui.weak(if cfg!(target_os = "macos") {
+                                    how.replace("Ctrl", "Cmd")
+                                } else {
+                                    (*how).to_owned()
+                                });
+                                ui.end_row();
+                            }
+                        });
+                        ui.add_space(6.0);
+                    }
+                },
+            );
+            true
+        });
+}

@@ -1,0 +1,173 @@
+//! The host's parameters: 16 macros with their names and ranges, then mix, output gain and bypass.
+
+use crate::canvas::controls::taper_of;
+use crate::desk::Desk;
+use crate::widgets::{caption, field, knob::Knob, pen::Pen, taper::Taper};
+use crate::{Control, Icon, edits, icon_button, names, theme};
+use egui::{
+    Align2, Id, Label, Popup, PopupCloseBehavior, Rect, RectAlign, ScrollArea, Sense, Ui, UiBuilder, Vec2, vec2,
+};
+use graph_core::{MACROS, MacroTarget, Patch, Unit};
+
+const ROW: f32 = 34.0;
+const MASTER_WIDTH: f32 = 128.0;
+
+pub(crate) fn show(ui: &mut Ui, desk: &mut Desk) {
+    let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 2.0 * ROW), Sense::hover());
+    let (strip, master) = rect.split_left_right_at_x(rect.right() - MASTER_WIDTH);
+    let (patch, per_row) = (desk.patch.clone(), MACROS / 2);
+    let size = vec2((strip.width() - 8.0) / per_row as f32, ROW);
+    for slot in 1..=MACROS {
+        let cell = Rect::from_min_size(
+            strip.min + size * vec2(((slot - 1) % per_row) as f32, ((slot - 1) / per_row) as f32),
+            size,
+        );
+        let name = patch.macro_in(slot).map_or("", |each| &each.name);
+        let target = patch.macro_in(slot).and_then(|each| each.targets.first());
+        let control = Control::Macro(slot);
+        let text =
+            target.and_then(|target| Some(target_taper(&patch, target)?.text(target.value_at(desk.control(control)))));
+        let label = if !name.is_empty() {
+            name.to_owned()
+        } else if size.x < 90.0 {
+            slot.to_string()
+        } else {
+            format!("Macro {slot}")
+        };
+        let room = knob(ui, desk, cell, control, &format!("Macro {slot}"), &label, text);
+        let response =
+            ui.interact(room, Id::unique(("macro", slot)), Sense::CLICK).accessible_name(format!("Edit macro {slot}"));
+        let popup = Popup::from_toggle_button_response(&response).align(RectAlign::TOP_START).gap(8.0);
+        popup.close_behavior(PopupCloseBehavior::IgnoreClicks).show(|ui| {
+            details(ui, desk, slot);
+            // A click into the box for typing a value lies outside the popup too.
+            if ui.response().clicked_elsewhere() && !ui.ctx().text_edit_focused() && !response.clicked() {
+                ui.close();
+            }
+        });
+        response
+            .on_hover_cursor(egui::CursorIcon::PointingHand)
+            .on_hover_text(format!("{label}: click for its name and ranges"));
+    }
+
+    ui.painter().vline(master.left() - 4.0, master.y_range(), (1.0, theme::RAISED));
+    for (row, (control, name, unit)) in
+        [(Control::Mix, "Mix", Unit::Fraction), (Control::Output, "Output", Unit::Decibels)].into_iter().enumerate()
+    {
+        let cell = Rect::from_min_size(master.min + vec2(4.0, ROW * row as f32), vec2(MASTER_WIDTH - 30.0, ROW));
+        let room = knob(
+            ui,
+            desk,
+            cell,
+            control,
+            &format!("Master {}", name.to_lowercase()),
+            name,
+            Some(unit.format(desk.control(control).into())),
+        );
+        let response = ui
+            .interact(room, Id::unique(("master", row)), Sense::CLICK)
+            .accessible_name(format!("Type the {}", name.to_lowercase()));
+        if let Some(value) =
+            field::typed_number(ui, &response, Taper::linear(unit, control.limits()), desk.control(control))
+        {
+            desk.set_control(control, value);
+        }
+    }
+    let corner = Rect::from_min_size(master.right_top() + vec2(-26.0, 5.0), vec2(26.0, 24.0));
+    let is_bypassed = desk.control(Control::Bypass) >= 0.5;
+    if Icon::Power
+        .toggle(&mut ui.new_child(UiBuilder::new().max_rect(corner)), "Bypass Weft", is_bypassed, theme::WARNING)
+        .clicked()
+    {
+        desk.set_control(Control::Bypass, f32::from(!is_bypassed));
+    }
+}
+
+pub(crate) fn target_taper(patch: &Patch, target: &MacroTarget) -> Option<Taper> {
+    let node = patch.node(&target.node)?;
+    Some(taper_of(patch, node, node.param_index(&target.param).ok()?))
+}
+
+/// A knob with its label and value beside it, dimmed if it has no value. Returns the place of the text.
+fn knob(
+    ui: &Ui,
+    desk: &mut Desk,
+    cell: Rect,
+    control: Control,
+    name: &str,
+    label: &str,
+    value: Option<String>,
+) -> Rect {
+    let (pen, size) = (Pen::plain(ui), if cell.width() < 90.0 { 23.0 } else { 28.0 });
+    let (unit, colour) = match control {
+        Control::Macro(_) => (Unit::Fraction, if value.is_some() { theme::ACCENT } else { theme::FAINT }),
+        _ => (Unit::Plain, theme::TEXT),
+    };
+    let taper = Taper::linear(unit, control.limits());
+    let knob = Knob {
+        name,
+        taper,
+        value: desk.control(control),
+        default: control.initial(&Patch::default()),
+        colour,
+        live: None,
+    };
+    let (_, changed) =
+        knob.show(ui, &pen, Rect::from_center_size(cell.left_center() + vec2(size / 2.0, 1.0), Vec2::splat(size)));
+    changed.into_iter().for_each(|value| desk.set_control(control, value));
+    let room = cell.with_min_x(cell.left() + size + 3.0).shrink2(vec2(0.0, 3.0));
+    let small = if cell.width() < 90.0 { 1.5 } else { 0.0 };
+    match value {
+        Some(value) => {
+            pen.text(room, Align2::LEFT_TOP, label, 11.5 - small, theme::TEXT);
+            pen.text(room, Align2::LEFT_BOTTOM, &value, 10.5 - small, theme::MUTED)
+        }
+        None => pen.text(room, Align2::LEFT_CENTER, label, 11.5 - small, theme::FAINT),
+    };
+    room
+}
+
+fn details(ui: &mut Ui, desk: &mut Desk, slot: usize) {
+    ui.set_width(400.0);
+    let patch = desk.patch.clone();
+    let (name, before) = patch.macro_in(slot).map_or(("", &[][..]), |each| (&each.name, &each.targets));
+    caption(ui, &format!("Macro {slot}"));
+    if let Some(name) = field::text(ui, "Macro name", name, 400.0) {
+        desk.change(|patch| edits::macro_mut(patch, slot).name = name.trim().to_owned());
+    }
+    if before.is_empty() {
+        ui.weak("Right-click any knob to assign it to this macro.");
+        return;
+    }
+    let (mut targets, mut freed) = (before.to_vec(), None);
+    ScrollArea::vertical().max_height(220.0).show(ui, |ui| {
+        for target in &mut targets {
+            let (Some(node), Some(taper)) = (patch.node(&target.node), target_taper(&patch, target)) else { continue };
+            let (label, name) = (
+                format!("{}: {}", names::title(node), names::words(&target.param)),
+                format!("{} {}", node.id, target.param),
+            );
+            let controls = |ui: &mut Ui| {
+                if icon_button(ui, Icon::Trash, &format!("Remove {name}")).clicked() {
+                    freed = Some(target.clone());
+                }
+                let log = ui.add_enabled(target.min * target.max > 0.0, egui::Button::selectable(target.is_log, "Log"));
+                target.is_log ^= log
+                    .accessible_name(format!("{name} is log"))
+                    .on_hover_text("Moves by equal ratios, as pitch does.")
+                    .clicked();
+                target.max = field::number(ui, &format!("{name} to"), taper, target.max, 74.0).unwrap_or(target.max);
+                ui.weak("to");
+                target.min = field::number(ui, &format!("{name} from"), taper, target.min, 74.0).unwrap_or(target.min);
+                target.is_log &= target.min * target.max > 0.0;
+            };
+            egui::Sides::new().shrink_left().height(24.0).show(ui, |ui| ui.add(Label::new(label).truncate()), controls);
+        }
+    });
+    if let Some(target) = freed {
+        let value = target.value_at(desk.control(Control::Macro(slot)));
+        desk.edit(|patch| edits::unassign(patch, &target.node, &target.param, value));
+    } else if targets != before {
+        desk.change(|patch| edits::macro_mut(patch, slot).targets = targets);
+    }
+}

@@ -1,0 +1,86 @@
+//! What the editor calls nodes, parameters and options, which presets spell as the standard does.
+
+use graph_core::Node;
+
+/// Names that would be too long for a knob, or that producers know by another.
+const SHORT: &[(&str, &str)] = &[
+    ("frequency", "Freq"),
+    ("delayTime", "Time"),
+    ("maxDelayTime", "Longest time"),
+    ("playbackRate", "Speed"),
+    ("offset", "Value"),
+    ("makeup", "Make-up"),
+    ("automaticMakeup", "Automatic make-up"),
+    ("lookAhead", "Look-ahead"),
+    ("bendRange", "Bend"),
+    ("positionX", "X"),
+    ("positionY", "Y"),
+    ("positionZ", "Z"),
+    ("orientationX", "Aim X"),
+    ("orientationY", "Aim Y"),
+    ("orientationZ", "Aim Z"),
+    ("forwardX", "Nose X"),
+    ("forwardY", "Nose Y"),
+    ("forwardZ", "Nose Z"),
+    ("numberOfOutputs", "Outputs"),
+    ("numberOfInputs", "Inputs"),
+    ("channelCount", "Count"),
+    ("channelCountMode", "Mode"),
+    ("channelInterpretation", "Interpretation"),
+    ("disableNormalization", "Raw level"),
+    ("smoothingTimeConstant", "Smoothing"),
+    ("fftSize", "FFT size"),
+    ("sofa", "HRTF set"),
+    ("buffer", "File"),
+    ("params", "Knobs"),
+    ("lowpass", "Low-pass"),
+    ("highpass", "High-pass"),
+    ("bandpass", "Band-pass"),
+    ("lowshelf", "Low shelf"),
+    ("highshelf", "High shelf"),
+    ("peaking", "Bell"),
+    ("allpass", "All-pass"),
+    ("equalpower", "Equal power"),
+    ("clamped-max", "Clamped max"),
+    ("rms", "RMS"),
+    ("off", "From a file"),
+    ("none", "No oversampling"),
+    ("2x", "2× oversampling"),
+    ("4x", "4× oversampling"),
+];
+
+/// "coneInnerAngle" becomes "Cone inner angle".
+pub(crate) fn words(name: &str) -> String {
+    if let Some((_, short)) = SHORT.iter().find(|entry| entry.0 == name) {
+        return (*short).to_owned();
+    }
+    let (mut text, mut follows_lower) = (String::new(), false);
+    let mut letters = name.chars().peekable();
+    while let Some(letter) = letters.next() {
+        if text.is_empty() {
+            text.extend(letter.to_uppercase());
+        } else if letter.is_uppercase() && follows_lower {
+            text.push(' ');
+            text.push(if letters.peek().is_some() { letter.to_ascii_lowercase() } else { letter });
+        } else {
+            text.push(letter);
+        }
+        follows_lower = letter.is_lowercase();
+    }
+    text
+}
+
+/// The user's name for a node, or else its kind's.
+pub(crate) fn title(node: &Node) -> &str {
+    node.label.as_deref().unwrap_or(node.kind().title)
+}
+
+/// An error's cause as a sentence.
+pub(crate) fn sentence(text: &str) -> String {
+    let mut letters = text.chars();
+    let mut sentence: String = letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect();
+    if !sentence.ends_with(['.', '?']) {
+        sentence.push('.');
+    }
+    sentence
+}

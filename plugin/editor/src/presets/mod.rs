@@ -1,0 +1,208 @@
+//! Loading, stepping through and saving presets.
+
+mod browser;
+mod library;
+mod save;
+
+use crate::desk::Desk;
+use crate::widgets::pen::Pen;
+use crate::{Control, Editor, FileKind, Icon, Picker, icon_button, theme};
+use browser::Browser;
+use egui::{Align2, Context, Sense, Ui, vec2};
+use graph_core::{Patch, preset};
+use library::{Entry, Source};
+use save::SaveForm;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub(crate) struct Presets {
+    /// Where the patch came from, or was saved to.
+    source: Option<Source>,
+    /// The patch as it was then.
+    saved: Arc<Patch>,
+    /// The patch that was last compared with it, and whether they differed.
+    compared: (Arc<Patch>, bool),
+    entries: Vec<Entry>,
+    browser: Option<Browser>,
+    form: Option<SaveForm>,
+}
+
+impl Presets {
+    pub(crate) fn new(desk: &Desk) -> Self {
+        let saved = Arc::new(desk.patch_to_save());
+        Self {
+            source: None,
+            compared: (desk.patch.clone(), false),
+            saved,
+            entries: Vec::new(),
+            browser: None,
+            form: None,
+        }
+    }
+
+    fn mark_saved(&mut self, source: Option<Source>, patch: Patch) {
+        (self.source, self.saved) = (source, Arc::new(patch));
+        self.compared = (self.saved.clone(), false);
+    }
+
+    fn has_changes(&mut self, desk: &Desk) -> bool {
+        if !Arc::ptr_eq(&self.compared.0, &desk.patch) {
+            let mut patch = Patch::clone(&desk.patch);
+            patch.macros.iter_mut().for_each(|each| each.value = Control::Macro(each.slot).initial(&self.saved));
+            self.compared = (desk.patch.clone(), patch != *self.saved);
+        }
+        self.compared.1
+            || self.saved.macros.iter().any(|each| (each.value - desk.control(Control::Macro(each.slot))).abs() > 1e-4)
+    }
+
+    pub(crate) fn show_bar(&mut self, ui: &mut Ui, desk: &mut Desk, width: f32) {
+        let (has_changes, name) =
+            (self.has_changes(desk), if desk.patch.name.is_empty() { "Untitled" } else { &desk.patch.name });
+        let (rect, response) = ui.allocate_exact_size(vec2(width, 26.0), Sense::click());
+        let pen = Pen::plain(ui);
+        pen.fill(rect, 5.0, if response.hovered() { theme::GRID } else { theme::WELL });
+        let text = pen.text(
+            rect.shrink2(vec2(9.0, 0.0)).with_max_x(rect.right() - 34.0),
+            Align2::LEFT_CENTER,
+            name,
+            13.0,
+            theme::TEXT,
+        );
+        if has_changes {
+            pen.painter.circle_filled(text.right_center() + vec2(8.0, 0.0), 3.0, theme::ACCENT);
+        }
+        Icon::Down.paint(
+            &pen.painter,
+            egui::Rect::from_center_size(rect.right_center() - vec2(13.0, 0.0), vec2(12.0, 12.0)),
+            theme::MUTED,
+        );
+        let label = if has_changes { "Presets (unsaved changes)" } else { "Presets" };
+        response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, label));
+        if response
+            .on_hover_text(if desk.patch.description.is_empty() { label } else { &desk.patch.description })
+            .clicked()
+        {
+            self.browser = Some(Browser::default());
+            rescan(desk, |_| {});
+        }
+        for (icon, name, step) in [(Icon::Left, "Previous preset", -1), (Icon::Right, "Next preset", 1)] {
+            if icon_button(ui, icon, name).clicked() {
+                rescan(desk, move |editor| editor.presets.step(&mut editor.desk, step));
+            }
+        }
+        if ui.button("Save").clicked() {
+            self.form = Some(SaveForm::new(&desk.patch));
+        }
+    }
+
+    /// After a host's restore there is no source, so the name has to do.
+    fn is_current(&self, entry: &Entry, desk: &Desk) -> bool {
+        self.source
+            .as_ref()
+            .filter(|_| self.saved.name == desk.patch.name)
+            .map_or(entry.name == desk.patch.name, |source| *source == entry.source)
+    }
+
+    fn step(&mut self, desk: &mut Desk, step: isize) {
+        let current = self.entries.iter().position(|entry| self.is_current(entry, desk));
+        let next = current.map_or(step.min(0), |index| index as isize + step).rem_euclid(self.entries.len() as isize);
+        // Noted at once, so that a preset that cannot be opened is stepped over at the next click.
+        self.source = Some(self.entries[next as usize].source.clone());
+        load(desk, self.entries[next as usize].source.clone());
+    }
+
+    pub(crate) fn show(&mut self, ctx: &Context, desk: &mut Desk) {
+        self.browser = self.browser.take().and_then(|mut browser| browser.show(ctx, desk, self).then_some(browser));
+        self.form = self.form.take().and_then(|mut form| form.show(ctx, desk, self.source.as_ref()).then_some(form));
+    }
+}
+
+fn rescan(desk: &mut Desk, then: impl FnOnce(&mut Editor) + Send + 'static) {
+    desk.jobs.run(library::scan, |editor, entries| {
+        editor.presets.entries = entries;
+        then(editor);
+    });
+}
+
+pub(crate) fn open_file(desk: &mut Desk, path: PathBuf) {
+    load(desk, Source::File(path));
+}
+
+fn load(desk: &mut Desk, source: Source) {
+    let opened = source.clone();
+    desk.jobs.run(move || opened.open(), move |editor, patch| adopt(editor, Some(source), patch));
+}
+
+fn adopt(editor: &mut Editor, source: Option<Source>, patch: graph_core::Result<Patch>) {
+    let load = |patch| {
+        editor
+            .desk
+            .load(patch)
+            .map_err(|error| if let Some(Source::File(path)) = &source { error.in_file(path) } else { error })
+    };
+    match patch.and_then(load) {
+        Ok(()) => {
+            editor.presets.mark_saved(source, Patch::clone(&editor.desk.patch));
+            editor.canvas.fit();
+        }
+        // Its node is one of the file's, not of the patch that is playing.
+        Err(error) => editor.desk.notices.error(graph_core::Error::new(error)),
+    }
+}
+
+/// With `is_preset`, the file becomes the one that the patch counts as saved in.
+fn write(desk: &mut Desk, path: PathBuf, is_preset: bool) {
+    let patch = desk.patch_to_save();
+    desk.jobs.run(
+        move || preset::save(&patch, &path).map(|()| (path, patch)),
+        move |editor, result| {
+            if let Some((path, patch)) = editor.desk.notices.unwrap(result) {
+                editor.desk.notices.info(&format!("Saved as {}", path.display()));
+                if is_preset {
+                    editor.presets.mark_saved(Some(Source::File(path)), patch);
+                }
+            }
+        },
+    );
+}
+
+pub(crate) fn menu(ui: &mut Ui, desk: &mut Desk, presets: &mut Presets) {
+    let near = if let Some(Source::File(path)) = &presets.source { path.clone() } else { preset::user_folder() };
+    let stem = library::file_stem(&desk.patch.name);
+    if ui.button("New patch").clicked() {
+        desk.jobs.run(|| Ok(Patch::default()), |editor, patch| adopt(editor, None, patch));
+    }
+    if ui.button("Open a file…").clicked() {
+        desk.pick(Picker::open("Open a preset", FileKind::Preset, Some(&near)), open_file);
+    }
+    if ui.button("Save to a file…").clicked() {
+        desk.pick(
+            Picker::save("Save the preset", FileKind::Preset, Some(&near), &format!("{stem}.json")),
+            |desk, path| write(desk, path, true),
+        );
+    }
+    if ui.button("Save as default").on_hover_text("New instances of Weft start with this patch.").clicked() {
+        write(desk, preset::default_path(), false);
+    }
+    if ui
+        .button("Export for the web…")
+        .on_hover_text("Writes the patch as a JavaScript module, with a demo page.")
+        .clicked()
+    {
+        desk.pick(Picker::save("Export into a folder", FileKind::Folder, None, &stem), export);
+    }
+}
+
+fn export(desk: &mut Desk, folder: PathBuf) {
+    let (patch, done) = (desk.patch_to_save(), format!("Exported to {}", folder.display()));
+    desk.jobs.run(
+        move || graph_core::export(&patch, &folder),
+        move |editor, result| {
+            let notices = &mut editor.desk.notices;
+            if let Some(warnings) = notices.unwrap(result) {
+                notices.info(&done);
+                warnings.into_iter().for_each(|warning| notices.error(warning));
+            }
+        },
+    );
+}

@@ -1,0 +1,96 @@
+//! How a knob's turn, from 0 to 1, maps to a value.
+
+use graph_core::{Range, Unit};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Curve {
+    Log,
+    /// Finer around 0, on either side of it.
+    Power(f32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Taper {
+    pub unit: Unit,
+    pub limits: (f32, f32),
+    pub ends: (f32, f32),
+    curve: Curve,
+    is_whole: bool,
+}
+
+impl Taper {
+    pub(crate) fn linear(unit: Unit, limits: (f32, f32)) -> Self {
+        Self { unit, limits, ends: limits, curve: Curve::Power(1.0), is_whole: false }
+    }
+
+    pub(crate) fn of(range: Range) -> Self {
+        let curve = match (range.unit, range.knob) {
+            // With +24 dB at the end, this puts 0 dB at the top.
+            (Unit::Gain, _) => Curve::Power(4.0),
+            (_, (low, high)) if low > 0.0 && high >= 20.0 * low => Curve::Log,
+            (Unit::Seconds, _) => Curve::Power(3.0),
+            _ => Curve::Power(1.0),
+        };
+        Self { ends: range.knob, curve, ..Self::linear(range.unit, range.limits) }
+    }
+
+    pub(crate) fn count(least: usize, most: usize) -> Self {
+        let limits = (least as f32, most as f32);
+        Self { ends: (limits.0, limits.1.min(128.0)), is_whole: true, ..Self::linear(Unit::Plain, limits) }
+    }
+
+    /// For an amount that is added to a parameter with this range.
+    pub(crate) fn depth(target: Range) -> Self {
+        let (unit, reach, power) = match target.unit {
+            Unit::Gain | Unit::Pan => (Unit::Plain, 2.0, 2.0),
+            unit @ (Unit::Hertz | Unit::Seconds) => (unit, target.knob.1, 4.0),
+            unit => (unit, target.knob.1 - target.knob.0, 2.0),
+        };
+        Self { ends: (-reach, reach), curve: Curve::Power(power), ..Self::linear(unit, (f32::MIN, f32::MAX)) }
+    }
+
+    pub(crate) fn is_log(self) -> bool {
+        self.curve == Curve::Log
+    }
+
+    fn warp(self, value: f32) -> f32 {
+        match self.curve {
+            Curve::Log => value.max(f32::MIN_POSITIVE).ln(),
+            Curve::Power(power) => value.abs().powf(1.0 / power).copysign(value),
+        }
+    }
+
+    /// A gain's sign is its polarity, which the knob leaves alone.
+    pub(crate) fn turn_of(self, value: f32) -> f32 {
+        let value = if self.unit == Unit::Gain { value.abs() } else { value };
+        let turn = (self.warp(value) - self.warp(self.ends.0)) / (self.warp(self.ends.1) - self.warp(self.ends.0));
+        if turn.is_nan() { 0.0 } else { turn.clamp(0.0, 1.0) }
+    }
+
+    /// Rounded to four digits, so that presets stay readable.
+    pub(crate) fn value_at(self, turn: f32) -> f32 {
+        let warped = egui::lerp(self.warp(self.ends.0)..=self.warp(self.ends.1), turn.clamp(0.0, 1.0));
+        let value = match self.curve {
+            Curve::Log => warped.exp(),
+            Curve::Power(power) => warped.abs().powf(power).copysign(warped),
+        };
+        self.admit(format!("{value:.3e}").parse().unwrap_or(value))
+    }
+
+    pub(crate) fn admit(self, value: f32) -> f32 {
+        (if self.is_whole { value.round() } else { value }).clamp(self.limits.0, self.limits.1)
+    }
+
+    /// Where the knob's arc starts: at 0 if that lies inside its range.
+    pub(crate) fn origin(self) -> f32 {
+        if self.ends.0 < 0.0 && self.ends.1 > 0.0 { self.turn_of(0.0) } else { 0.0 }
+    }
+
+    pub(crate) fn text(self, value: f32) -> String {
+        if self.is_whole { format!("{value:.0}") } else { self.unit.format(value.into()) }
+    }
+
+    pub(crate) fn parse(self, text: &str) -> Option<f32> {
+        self.unit.parse(text).map(|value| self.admit(value as f32))
+    }
+}

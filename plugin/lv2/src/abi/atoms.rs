@@ -1,0 +1,98 @@
+//! Reads MIDI and time from an atom sequence, and writes the notice that the state has changed. It works on bytes,
+//! so a malformed atom is cut short rather than read past.
+
+use graph_core::Processor;
+use lv2_sys::*;
+
+/// The host's numbers for the URIs that Weft uses.
+pub(super) struct Urids {
+    pub state_key: u32,
+    pub string: u32,
+    sequence: u32,
+    objects: [u32; 2],
+    /// Float, double, int and long.
+    numbers: [u32; 4],
+    midi: u32,
+    position: u32,
+    /// Speed, beats per minute, beat unit, beats per bar, bar, beat in the bar, and beat.
+    time_keys: [u32; 7],
+    state_changed: u32,
+}
+
+fn word(bytes: &[u8], index: usize) -> Option<u32> {
+    bytes.get(4 * index..)?.first_chunk().copied().map(u32::from_ne_bytes)
+}
+
+/// Events and properties alike are eight bytes of their own, then an atom, padded to a multiple of eight. This gives
+/// those eight bytes, the atom's type and its body.
+fn items(mut bytes: &[u8]) -> impl Iterator<Item = ([u8; 8], u32, &[u8])> {
+    std::iter::from_fn(move || {
+        let size = word(bytes, 2)? as usize;
+        let item = (*bytes.first_chunk()?, word(bytes, 3)?, bytes.get(16..16 + size)?);
+        bytes = bytes.get(16 + size.next_multiple_of(8)..).unwrap_or_default();
+        Some(item)
+    })
+}
+
+/// The frame, type and body of each event in a sequence's body.
+pub(super) fn events(sequence: &[u8]) -> impl Iterator<Item = (usize, u32, &[u8])> {
+    items(sequence.get(8..).unwrap_or_default())
+        .map(|(time, kind, body)| (i64::from_ne_bytes(time).max(0) as usize, kind, body))
+}
+
+impl Urids {
+    pub(super) fn new(map: impl Fn(&[u8]) -> u32) -> Self {
+        Self {
+            state_key: map(b"urn:weft:state\0"),
+            string: map(LV2_ATOM__String),
+            sequence: map(LV2_ATOM__Sequence),
+            objects: [map(LV2_ATOM__Object), map(LV2_ATOM__Blank)],
+            numbers: [map(LV2_ATOM__Float), map(LV2_ATOM__Double), map(LV2_ATOM__Int), map(LV2_ATOM__Long)],
+            midi: map(LV2_MIDI__MidiEvent),
+            position: map(LV2_TIME__Position),
+            time_keys: [
+                map(LV2_TIME__speed),
+                map(LV2_TIME__beatsPerMinute),
+                map(LV2_TIME__beatUnit),
+                map(LV2_TIME__beatsPerBar),
+                map(LV2_TIME__bar),
+                map(LV2_TIME__barBeat),
+                map(LV2_TIME__beat),
+            ],
+            state_changed: map(LV2_STATE__StateChanged),
+        }
+    }
+
+    fn number(&self, kind: u32, body: &[u8]) -> Option<f64> {
+        Some(match self.numbers.iter().position(|&number| number == kind)? {
+            0 => f32::from_ne_bytes(*body.first_chunk()?).into(),
+            1 => f64::from_ne_bytes(*body.first_chunk()?),
+            2 => i32::from_ne_bytes(*body.first_chunk()?).into(),
+            _ => i64::from_ne_bytes(*body.first_chunk()?) as f64,
+        })
+    }
+
+    /// `is_playing` is kept between events, as a position need not repeat the speed.
+    pub(super) fn apply(&self, kind: u32, body: &[u8], processor: &mut Processor, is_playing: &mut bool) {
+        if kind == self.midi {
+            return processor.midi(body);
+        }
+        if !self.objects.contains(&kind) || word(body, 1) != Some(self.position) {
+            return;
+        }
+        let property = |key| {
+            items(&body[8..]).find(|item| word(&item.0, 0) == Some(key)).and_then(|item| self.number(item.1, item.2))
+        };
+        let [speed, bpm, unit, beats_per_bar, bar, bar_beat, beat] = self.time_keys.map(property);
+        let quarters = |beats: f64| beats * 4.0 / unit.filter(|&unit| unit > 0.0).unwrap_or(4.0);
+        let in_bars = bar.zip(bar_beat).map(|(bar, beat)| bar * beats_per_bar.unwrap_or(4.0) + beat);
+        *is_playing = speed.map_or(*is_playing, |speed| speed != 0.0);
+        processor.set_transport(*is_playing, bpm.map(quarters), in_bars.or(beat).or(bar_beat).map(quarters));
+    }
+
+    /// An output sequence as words, and how many of them count: with the notice as its one event, or empty.
+    pub(super) fn notice(&self, has_changed: bool) -> ([u32; 10], usize) {
+        let words = if has_changed { 10 } else { 4 };
+        ([4 * words as u32 - 8, self.sequence, 0, 0, 0, 0, 8, self.objects[0], 0, self.state_changed], words)
+    }
+}

@@ -1,0 +1,84 @@
+//! The plugins and their ports. Projects refer to the URIs, the symbols and the order, so they never change.
+
+use std::ffi::CStr;
+use weft_editor::Control;
+
+pub(crate) const UI_URI: &CStr = c"urn:weft:ui";
+
+/// A macro port's default, which stands for the value in the patch. A port's default is fixed, but a new instance
+/// starts from the user's default preset. It looks like 0 and is still told apart from it.
+pub(crate) const FROM_PATCH: f32 = 1e-6;
+
+pub(crate) struct Layout {
+    pub uri: &'static CStr,
+    pub name: &'static str,
+    /// The class of its port groups.
+    pub group: &'static str,
+    /// Each channel's designation, in Web Audio's order.
+    pub channels: &'static [&'static str],
+}
+
+pub(crate) const LAYOUTS: [Layout; 5] = [
+    Layout { uri: c"urn:weft:stereo", name: "Weft", group: "StereoGroup", channels: &["left", "right"] },
+    Layout { uri: c"urn:weft:mono", name: "Weft Mono", group: "MonoGroup", channels: &["center"] },
+    Layout {
+        uri: c"urn:weft:quad",
+        name: "Weft Quad",
+        group: "FourPointZeroGroup",
+        channels: &["left", "right", "rearLeft", "rearRight"],
+    },
+    Layout {
+        uri: c"urn:weft:5.1",
+        name: "Weft 5.1",
+        group: "FivePointOneGroup",
+        channels: &["left", "right", "center", "lowFrequencyEffects", "rearLeft", "rearRight"],
+    },
+    Layout {
+        uri: c"urn:weft:7.1",
+        name: "Weft 7.1",
+        group: "SevenPointOneGroup",
+        channels: &["left", "right", "center", "lowFrequencyEffects", "rearLeft", "rearRight", "sideLeft", "sideRight"],
+    },
+];
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Port {
+    Input(usize),
+    Sidechain(usize),
+    Output(usize),
+    /// MIDI and time.
+    Events,
+    /// Tells the host that the state has changed.
+    Notify,
+    Latency,
+    Control(Control),
+}
+
+impl Layout {
+    pub(crate) fn sidechain_channels(&self) -> usize {
+        if self.channels.len() <= 2 { self.channels.len() } else { 0 }
+    }
+
+    /// In the order of their indices.
+    pub(crate) fn ports(&self) -> impl Iterator<Item = Port> {
+        let main = 0..self.channels.len();
+        let audio = main
+            .clone()
+            .map(Port::Input)
+            .chain((0..self.sidechain_channels()).map(Port::Sidechain))
+            .chain(main.map(Port::Output));
+        audio.chain([Port::Events, Port::Notify, Port::Latency]).chain(Control::all().map(Port::Control))
+    }
+}
+
+/// From a control's value to its port's, or back: LV2 has "enabled" where the others have a bypass.
+pub(crate) fn convert(control: Control, value: f32) -> f32 {
+    if control == Control::Bypass { f32::from(value <= 0.0) } else { value }
+}
+
+pub(crate) fn default_of(control: Control) -> f32 {
+    match control {
+        Control::Macro(_) => FROM_PATCH,
+        _ => convert(control, control.initial(&graph_core::Patch::default())),
+    }
+}

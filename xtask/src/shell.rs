@@ -1,0 +1,63 @@
+//! Running commands and handling files, with errors that say which.
+
+use anyhow::{Context, Result, ensure};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub(crate) fn root() -> PathBuf {
+    // `cargo run` sets this afresh, so it is right even if the checkout has moved since the build.
+    let manifest = std::env::var_os("CARGO_MANIFEST_DIR").map_or(env!("CARGO_MANIFEST_DIR").into(), PathBuf::from);
+    manifest.parent().map_or(manifest.clone(), Path::to_owned)
+}
+
+pub(crate) fn target() -> PathBuf {
+    root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
+}
+
+/// Without the variables that describe this package: build scripts watch some, and would run again and again.
+pub(crate) fn cargo() -> Command {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    let own = std::env::vars_os()
+        .map(|(name, _)| name)
+        .filter(|name| ["CARGO_PKG_", "CARGO_MANIFEST_"].iter().any(|start| name.to_string_lossy().starts_with(start)));
+    own.for_each(|name| _ = command.env_remove(name));
+    command
+}
+
+pub(crate) fn run(command: &mut Command) -> Result<()> {
+    let words: Vec<_> = [command.get_program()]
+        .into_iter()
+        .chain(command.get_args())
+        .map(|word| word.to_string_lossy().into_owned())
+        .collect();
+    let status = command.status().with_context(|| format!("cannot run {}", words[0]))?;
+    ensure!(status.success(), "`{}` failed", words.join(" "));
+    Ok(())
+}
+
+pub(crate) fn exists(program: &str) -> bool {
+    std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).any(|folder| folder.join(program).is_file())
+}
+
+pub(crate) fn remove(path: &Path) -> Result<()> {
+    let result = if path.is_dir() { std::fs::remove_dir_all(path) } else { std::fs::remove_file(path) };
+    result
+        .or_else(|error| if error.kind() == std::io::ErrorKind::NotFound { Ok(()) } else { Err(error) })
+        .with_context(|| format!("cannot remove {}", path.display()))
+}
+
+/// Copies a file or a folder. What was there is removed first: writing into a library would crash a host that has it
+/// loaded.
+pub(crate) fn copy(from: &Path, to: &Path) -> Result<()> {
+    remove(to)?;
+    if from.is_dir() {
+        return std::fs::read_dir(from)?.try_for_each(|entry| {
+            entry.map_err(Into::into).and_then(|entry| copy(&entry.path(), &to.join(entry.file_name())))
+        });
+    }
+    to.parent()
+        .map_or(Ok(()), std::fs::create_dir_all)
+        .and_then(|()| std::fs::copy(from, to))
+        .map(drop)
+        .with_context(|| format!("cannot copy {} to {}", from.display(), to.display()))
+}
