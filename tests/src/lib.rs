@@ -1,1 +1,80 @@
+//! What the tests share: patches from a short notation, signals, a processor to play them through, and measurements.
 
+pub mod measure;
+pub mod process;
+pub mod random;
+pub mod rig;
+pub mod screen;
+pub mod signal;
+
+use graph_core::{Asset, Audio, Patch, preset};
+pub use measure::*;
+pub use rig::*;
+pub use serde_json::{Value as Json, json};
+pub use signal::*;
+use std::path::{Path, PathBuf};
+
+/// The checkout.
+pub fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap().to_owned()
+}
+
+/// A preset with an input `in`, an output `out`, and `nodes`: id → `[kind, options]`, where the options may also hold
+/// a node's other fields.
+///
+/// `wires` holds chains such as `in>a>out`. `a:1` leaves by output 1, `1:a` enters by input 1, and `a.gain` enters a
+/// parameter.
+pub fn preset_json(nodes: Json, wires: &str) -> Json {
+    let node = |(id, spec): (&String, &Json)| {
+        let mut options = spec[1].as_object().cloned().unwrap_or_default();
+        let mut node = json!({"id": id, "kind": spec[0]});
+        for field in ["automation", "automationRate", "sync", "start", "stop", "restart", "bypass", "position", "label"]
+        {
+            options.remove(field).into_iter().for_each(|value| node[field] = value);
+        }
+        node["options"] = options.into();
+        node
+    };
+    let mut all = json!({"in": ["input"], "out": ["output"]});
+    all.as_object_mut().unwrap().extend(nodes.as_object().unwrap().clone());
+    let mut connections = Vec::new();
+    for pair in wires.split_whitespace().flat_map(|chain| chain.split('>').zip(chain.split('>').skip(1))) {
+        let parts = |end: &str| {
+            let (end, param) = end.split_once('.').map_or((end, None), |(end, param)| (end, Some(param.to_owned())));
+            let words: Vec<&str> = end.split(':').collect();
+            let at = words.iter().position(|word| word.parse::<usize>().is_err()).unwrap();
+            let number = |index: Option<usize>| {
+                index.and_then(|index| words.get(index)).map_or(0, |word| word.parse::<usize>().unwrap())
+            };
+            (words[at].to_owned(), number(at.checked_sub(1)), number(Some(at + 1)), param)
+        };
+        let ((from, _, output, _), (to, input, _, param)) = (parts(pair.0), parts(pair.1));
+        connections.push(json!({"from": from, "output": output, "to": to, "input": input, "param": param}));
+    }
+    json!({"weft": 1, "nodes": all.as_object().unwrap().iter().map(node).collect::<Json>(), "connections": connections})
+}
+
+/// The patch of `preset_json`.
+pub fn patch(nodes: Json, wires: &str) -> Patch {
+    parse(&preset_json(nodes, wires))
+}
+
+/// One node `x` between the input and the output.
+pub fn effect(kind: &str, options: Json) -> Patch {
+    patch(json!({"x": [kind, options]}), "in>x>out")
+}
+
+/// One node `x` that plays into the output.
+pub fn source(kind: &str, options: Json) -> Patch {
+    patch(json!({"x": [kind, options]}), "x>out")
+}
+
+pub fn parse(preset: &Json) -> Patch {
+    preset::parse(&preset.to_string(), Path::new("")).unwrap()
+}
+
+/// Adds an asset.
+pub fn with_audio(mut patch: Patch, key: &str, sample_rate: u32, channels: Channels) -> Patch {
+    patch.assets.insert(key.to_owned(), Asset::from_audio(Audio::new(sample_rate, channels).unwrap()));
+    patch
+}

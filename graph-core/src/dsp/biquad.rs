@@ -154,7 +154,7 @@ impl Unrolled {
             for channel in 0..N {
                 let frames = &x[channel].0[step * STEP + STEP - 2..][..STEP + 2];
                 let mut sum = f64x8::load_array_ref(simd, &self.inputs[0]) * frames[0];
-                for (response, &frame) in self.inputs.iter().zip(frames).skip(1) {
+                for (response, &frame) in self.inputs[1..].iter().zip(&frames[1..]) {
                     sum = f64x8::load_array_ref(simd, response).mul_add(frame, sum);
                 }
                 sum = f64x8::load_array_ref(simd, &self.outputs[1]).mul_add(last[channel][STEP - 2], sum);

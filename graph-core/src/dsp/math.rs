@@ -59,7 +59,7 @@ const SINE: [f64; 8] = {
 #[inline(always)]
 fn horner<S: Simd>(x: f32x16<S>, series: &[f64]) -> f32x16<S> {
     let mut sum = f32x16::splat(x.token(), series[series.len() - 1] as f32);
-    for &coefficient in series.iter().rev().skip(1) {
+    for &coefficient in series[..series.len() - 1].iter().rev() {
         sum = sum.mul_add(x, coefficient as f32);
     }
     sum
@@ -68,7 +68,7 @@ fn horner<S: Simd>(x: f32x16<S>, series: &[f64]) -> f32x16<S> {
 #[inline(always)]
 fn horner_f64<S: Simd>(x: f64x8<S>, series: &[f64]) -> f64x8<S> {
     let mut sum = f64x8::splat(x.token(), series[series.len() - 1]);
-    for &coefficient in series.iter().rev().skip(1) {
+    for &coefficient in series[..series.len() - 1].iter().rev() {
         sum = sum.mul_add(x, coefficient);
     }
     sum

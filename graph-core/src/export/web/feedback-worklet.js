@@ -2,7 +2,7 @@
 const delayLines = new Map();
 
 class DelayHalf extends AudioWorkletProcessor {
-  /** @param {AudioWorkletNodeOptions} options */
+  /** @param {{processorOptions: {line: string, maxDelayTime: number, shorten: number, channels: number}}} options */
   constructor({ processorOptions: { line, maxDelayTime, shorten, channels } }) {
     super();
     const length = Math.ceil(maxDelayTime * sampleRate) + 512;

@@ -1,7 +1,7 @@
 registerProcessor("Follower-TAG", class extends AudioWorkletProcessor {
   static parameterDescriptors = ["attack", "release"].map((name) => ({ name, minValue: 0, automationRate: "k-rate" }));
 
-  /** @param {AudioWorkletNodeOptions} options */
+  /** @param {{processorOptions: {mode: string}}} options */
   constructor({ processorOptions }) {
     super();
     this.isRms = processorOptions.mode === "rms";

@@ -1,0 +1,19 @@
+//! The engine, through its public interface.
+
+mod alignment;
+mod audio_files;
+mod compressor;
+mod conformance;
+mod control;
+mod convolver;
+mod edits;
+mod factory;
+mod filters;
+mod fuzz;
+mod generators;
+mod presets;
+mod properties;
+mod safety;
+mod script;
+mod space;
+mod state;

@@ -1,0 +1,101 @@
+//! A real X server with a window manager, a pointer and a keyboard.
+
+use egui::Pos2;
+use std::io::BufRead;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+use weft_tests::process::{Running, run, wait_for};
+
+pub(crate) struct Display {
+    pub name: String,
+    _programs: Vec<Running>,
+}
+
+impl Display {
+    pub(crate) fn start() -> Self {
+        let arguments = ["-displayfd", "1", "-screen", "0", "2400x1500x24", "-nolisten", "tcp", "-noreset"];
+        let mut server = Running::start(Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).stderr(Stdio::null()));
+        let mut number = String::new();
+        std::io::BufReader::new(server.0.stdout.take().unwrap()).read_line(&mut number).unwrap();
+        let name = format!(":{}", number.trim());
+        let manager = Running::start(Command::new("openbox").env("DISPLAY", &name).stdout(Stdio::null()).stderr(Stdio::null()));
+        let display = Self { name, _programs: vec![manager, server] };
+        wait_for("the window manager", || display.command("xdotool").arg("get_desktop").output().unwrap().status.success().then_some(()));
+        display
+    }
+
+    /// Starts one for a command.
+    pub(crate) fn give_to(command: &mut Command) -> Self {
+        let display = Self::start();
+        command.env("DISPLAY", &display.name);
+        display
+    }
+
+    /// The one that this process was given.
+    pub(crate) fn given() -> Self {
+        Self { name: std::env::var("DISPLAY").unwrap(), _programs: Vec::new() }
+    }
+
+    fn command(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command.env("DISPLAY", &self.name);
+        command
+    }
+
+    pub(crate) fn xdotool(&self, words: &str) -> String {
+        run(self.command("xdotool").args(words.split(' ')))
+    }
+
+    /// Waits for a window of this name, and until it has drawn.
+    pub(crate) fn find(&self, name: &str) -> u32 {
+        let search = || String::from_utf8(self.command("xdotool").args(["search", "--onlyvisible", "--name", name]).output().ok()?.stdout).ok();
+        let window = wait_for(name, || search()?.lines().last()?.parse().ok());
+        wait_for("the window to draw", || self.has_drawn(window).then_some(()));
+        window
+    }
+
+    /// Whether a window shows more than a few flat colours.
+    pub(crate) fn has_drawn(&self, window: u32) -> bool {
+        let pixels = self.command("xwd").args(["-silent", "-id", &window.to_string()]).output().unwrap().stdout;
+        pixels.as_chunks::<4>().0.iter().skip(1000).step_by(7).collect::<std::collections::HashSet<_>>().len() > 300
+    }
+
+    pub(crate) fn point(&self, window: u32, at: Pos2) {
+        self.xdotool(&format!("mousemove --window {window} {:.0} {:.0}", at.x, at.y));
+        self.pause();
+    }
+
+    /// Time for a few frames in software.
+    pub(crate) fn pause(&self) {
+        std::thread::sleep(Duration::from_millis(350));
+    }
+
+    pub(crate) fn click(&self, window: u32, at: Pos2) {
+        self.point(window, at);
+        self.xdotool("click 1");
+        self.pause();
+    }
+
+    pub(crate) fn drag(&self, window: u32, from: Pos2, to: Pos2) {
+        self.point(window, from);
+        self.xdotool("mousedown 1");
+        self.pause();
+        [0.5, 1.0].into_iter().for_each(|part| self.point(window, from.lerp(to, part)));
+        self.xdotool("mouseup 1");
+        self.pause();
+    }
+
+    /// Types a word, and presses Enter.
+    pub(crate) fn enter(&self, word: &str) {
+        for action in [&format!("type {word}"), "key Return"] {
+            self.xdotool(action);
+            self.pause();
+        }
+    }
+
+    pub(crate) fn screenshot(&self, window: u32, path: &Path) {
+        let script = r#"xwd -silent -id "$0" | convert xwd:- -strip -define png:compression-level=9 "$1""#;
+        run(self.command("sh").args(["-c", script, &window.to_string()]).arg(path));
+    }
+}

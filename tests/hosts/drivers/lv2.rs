@@ -1,0 +1,166 @@
+//! An LV2 host. It finds ports by the order that projects rely on.
+
+use super::*;
+use lv2_sys::*;
+use std::ffi::{CStr, c_char, c_void};
+use std::ptr::{null, null_mut};
+use std::sync::Mutex;
+use weft_tests::process::built;
+
+fn urid(uri: &[u8]) -> u32 {
+    static URIS: Mutex<Vec<Vec<u8>>> = Mutex::new(Vec::new());
+    let mut uris = URIS.lock().unwrap();
+    let index = uris.iter().position(|known| known == uri).unwrap_or_else(|| {
+        uris.push(uri.to_vec());
+        uris.len() - 1
+    });
+    index as u32 + 1
+}
+
+/// The input control ports, with their defaults.
+fn controls() -> impl Iterator<Item = (String, f32)> {
+    let others = [("mix", 1.0), ("output", 0.0), ("enabled", 1.0)].map(|(symbol, value)| (symbol.to_owned(), value));
+    (1..=16).map(|slot| (format!("macro{slot}"), 1e-6)).chain(others)
+}
+
+/// What the UI's calls reach.
+struct Ports {
+    first_control: u32,
+    values: Vec<f32>,
+    heard: Vec<Heard>,
+}
+
+pub(crate) struct Lv2 {
+    plugin: (&'static LV2_Descriptor, LV2_Handle),
+    ui: (&'static LV2UI_Descriptor, LV2UI_Handle),
+    ports: *mut Ports,
+    latency: f32,
+}
+
+fn feature<T>(uri: &[u8], data: *mut T) -> LV2_Feature {
+    LV2_Feature { URI: uri.as_ptr().cast(), data: data.cast() }
+}
+
+// Every call below keeps the order and the threads that LV2 asks for, with pointers that outlive their use.
+#[allow(clippy::undocumented_unsafe_blocks)]
+impl Driver for Lv2 {
+    const CUTS_AT_CONTROLS: bool = true;
+
+    fn new(channels: usize, sample_rate: u32) -> Self {
+        unsafe extern "C" fn map(_: *mut c_void, uri: *const c_char) -> u32 {
+            urid(unsafe { CStr::from_ptr(uri) }.to_bytes_with_nul())
+        }
+        unsafe {
+            let library = Box::leak(Box::new(libloading::Library::new(built("bundled/Weft.lv2/weft.so")).unwrap()));
+            let descriptors = library.get::<extern "C" fn(u32) -> Option<&'static LV2_Descriptor>>(b"lv2_descriptor").unwrap();
+            let uri = format!("urn:weft:{}", layout(channels).2);
+            let descriptor = (0..).map_while(|index| descriptors(index)).find(|each| CStr::from_ptr(each.URI).to_str() == Ok(&uri)).unwrap();
+            let map = feature(LV2_URID__map, Box::leak(Box::new(LV2_URID_Map { handle: null_mut(), map: Some(map) })));
+            let handle = descriptor.instantiate.unwrap()(descriptor, sample_rate.into(), c"".as_ptr(), [&raw const map, null()].as_ptr());
+            let ui = library.get::<extern "C" fn(u32) -> &'static LV2UI_Descriptor>(b"lv2ui_descriptor").unwrap()(0);
+            let first_control = (channels * if channels <= 2 { 3 } else { 2 } + 3) as u32;
+            let ports = Box::leak(Box::new(Ports { first_control, values: controls().map(|control| control.1).collect(), heard: Vec::new() }));
+            Self { plugin: (descriptor, handle), ui: (ui, null_mut()), ports, latency: 0.0 }
+        }
+    }
+
+    fn activate(&mut self) {
+        unsafe { self.plugin.0.activate.unwrap()(self.plugin.1) };
+    }
+
+    fn process(&mut self, block: &mut Block) {
+        let ports = unsafe { &mut *self.ports };
+        let double = |key, value: f64| [urid(key), 0, 8, urid(LV2_ATOM__Double), value.to_bits() as u32, (value.to_bits() >> 32) as u32];
+        let mut events = vec![0, urid(LV2_ATOM__Sequence), 0, 0, 0, 0, 80, urid(LV2_ATOM__Object), 0, urid(LV2_TIME__Position)];
+        events.extend([double(LV2_TIME__speed, 1.0), double(LV2_TIME__beatsPerMinute, block.song.0), double(LV2_TIME__beat, block.song.1)].concat());
+        for &(frame, cue) in &block.cues {
+            match cue {
+                Cue::Set("bypass", value) => ports.values[18] = 1.0 - value as f32,
+                Cue::Set("output", value) => ports.values[17] = 60.0 * value as f32 - 36.0,
+                Cue::Set(name, value) => ports.values[controls().position(|control| control.0 == name).unwrap()] = value as f32,
+                Cue::Key(key, is_down) => events.extend([frame as u32, 0, 3, urid(LV2_MIDI__MidiEvent), u32::from_ne_bytes([0x90, key, 127 * u8::from(is_down), 0]), 0]),
+            }
+        }
+        events[0] = 4 * events.len() as u32 - 8;
+        let (mut notify, frames) = ([56u32; 16], block.input[0].len());
+        let audio = block.input.iter_mut().chain(&mut block.sidechain).chain(&mut block.output).map(|channel| channel.as_mut_ptr());
+        let others = [events.as_mut_ptr().cast(), notify.as_mut_ptr().cast(), &raw mut self.latency];
+        for (index, data) in audio.chain(others).chain(ports.values.iter_mut().map(std::ptr::from_mut)).enumerate() {
+            unsafe { self.plugin.0.connect_port.unwrap()(self.plugin.1, index as u32, data.cast()) };
+        }
+        unsafe { self.plugin.0.run.unwrap()(self.plugin.1, frames as u32) };
+        ports.heard.extend((notify[0] > 8 && notify[9] == urid(LV2_STATE__StateChanged)).then_some(Heard::Changed));
+    }
+
+    fn reset(&mut self) {
+        self.activate();
+    }
+
+    fn latency(&mut self) -> usize {
+        self.latency as usize
+    }
+
+    fn save(&mut self) -> Vec<u8> {
+        unsafe extern "C" fn store(state: *mut c_void, key: u32, value: *const c_void, size: usize, _: u32, _: u32) -> u32 {
+            assert_eq!(key, urid(b"urn:weft:state\0"));
+            unsafe { (*state.cast::<Vec<u8>>()).extend(std::slice::from_raw_parts(value.cast::<u8>(), size)) };
+            0
+        }
+        unsafe {
+            let mut state: Vec<u8> = (*self.ports).values.iter().flat_map(|value| value.to_le_bytes()).collect();
+            let interface = *self.plugin.0.extension_data.unwrap()(LV2_STATE__interface.as_ptr().cast()).cast::<LV2_State_Interface>();
+            assert_eq!(interface.save.unwrap()(self.plugin.1, Some(store), (&raw mut state).cast(), 0, [null()].as_ptr()), 0);
+            state
+        }
+    }
+
+    fn load(&mut self, state: &[u8]) {
+        unsafe extern "C" fn retrieve(state: *mut c_void, _: u32, size: *mut usize, _: *mut u32, _: *mut u32) -> *const c_void {
+            let state = unsafe { *state.cast::<&[u8]>() };
+            unsafe { size.write(state.len()) };
+            state.as_ptr().cast()
+        }
+        let (values, mut state) = state.split_at(4 * controls().count());
+        unsafe {
+            (*self.ports).values = values.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect();
+            let interface = *self.plugin.0.extension_data.unwrap()(LV2_STATE__interface.as_ptr().cast()).cast::<LV2_State_Interface>();
+            assert_eq!(interface.restore.unwrap()(self.plugin.1, Some(retrieve), (&raw mut state).cast(), 0, [null()].as_ptr()), 0);
+        }
+    }
+
+    fn open(&mut self, parent: u32) {
+        unsafe extern "C" fn write(ports: *mut c_void, index: u32, _: u32, _: u32, value: *const c_void) {
+            let ports = unsafe { &mut *ports.cast::<Ports>() };
+            ports.values[(index - ports.first_control) as usize] = unsafe { *value.cast() };
+            ports.heard.extend((index == ports.first_control).then_some(Heard::Value));
+        }
+        unsafe extern "C" fn touch(ports: *mut c_void, index: u32, is_held: bool) {
+            let ports = unsafe { &mut *ports.cast::<Ports>() };
+            ports.heard.extend((index == ports.first_control).then_some(if is_held { Heard::Begin } else { Heard::End }));
+        }
+        let touch = Box::leak(Box::new(LV2UI_Touch { handle: self.ports.cast(), touch: Some(touch) }));
+        let features = [feature(LV2_INSTANCE_ACCESS_URI, self.plugin.1), feature(LV2_UI__parent, parent as usize as *mut u8), feature(LV2_UI__touch, touch)];
+        let (features, mut widget) = ([&raw const features[0], &raw const features[1], &raw const features[2], null()], null_mut());
+        self.ui.1 = unsafe { self.ui.0.instantiate.unwrap()(self.ui.0, self.plugin.0.URI, c"".as_ptr(), Some(write), self.ports.cast(), &mut widget, features.as_ptr()) };
+        assert!(!self.ui.1.is_null() && !widget.is_null());
+    }
+
+    fn close(&mut self) {
+        unsafe { self.ui.0.cleanup.unwrap()(std::mem::take(&mut self.ui.1)) };
+    }
+
+    fn idle(&mut self) -> Vec<Heard> {
+        unsafe {
+            let interface = *self.ui.0.extension_data.unwrap()(LV2_UI__idleInterface.as_ptr().cast()).cast::<LV2UI_Idle_Interface>();
+            assert!(self.ui.1.is_null() || interface.idle.unwrap()(self.ui.1) == 0);
+            std::mem::take(&mut (*self.ports).heard)
+        }
+    }
+}
+
+impl Drop for Lv2 {
+    fn drop(&mut self) {
+        // SAFETY: the handle is not used again.
+        unsafe { self.plugin.0.cleanup.unwrap()(self.plugin.1) };
+    }
+}

@@ -1,0 +1,182 @@
+//! What a DAW relies on, in CLAP, VST3 and LV2 alike.
+
+use crate::drivers::{Clap, Cue, Driver, LAYOUTS, Lv2, Vst3};
+use graph_core::{Patch, preset};
+use weft_tests::process::{Folder, built, isolated, run};
+use weft_tests::*;
+
+crate::in_every_format!(
+    |_| (),
+    a_recording_nulls_against_render_and_state_restores_it,
+    every_layout_keeps_its_channels_apart_and_in_order,
+    the_side_chain_arrives,
+    macros_start_on_their_frame_are_smooth_and_are_restored,
+    latency_is_as_reported_with_mix_and_bypass_aligned,
+    notes_and_tempo_land_on_their_frames,
+    a_reset_clears_tails,
+    state_from_a_newer_weft_passes_audio_and_is_kept,
+);
+
+/// A filter, a compressor and a reverb from a file that is gone by the time it plays.
+pub(crate) fn chain() -> Patch {
+    let nodes = json!({"eq": ["biquad", {"type": "peaking", "gain": 6}], "comp": ["compressor"], "verb": ["convolver", {"buffer": "ir"}], "pan": ["stereoPanner", {"pan": 0.3}]});
+    let (mut patch, folder) = (patch(nodes, "in>eq>comp>pan>out in>verb>out"), Folder::default());
+    patch.assets.insert("ir".into(), graph_core::Asset::open(&folder.wav("ir.wav", 44_100, &decay(2, 20_000, 1))).unwrap());
+    patch
+}
+
+/// Gives each channel to the next, a little quieter for each.
+pub(crate) fn rotation(channels: usize) -> Patch {
+    let mut nodes = json!({"split": ["splitter", {"numberOfOutputs": channels}], "merge": ["merger", {"numberOfInputs": channels}]});
+    (0..channels).for_each(|channel| nodes[format!("g{channel}")] = json!(["gain", {"gain": 1.0 / (channel + 2) as f64}]));
+    let wires: String = (0..channels).map(|channel| format!(" split:{channel}>g{channel}>{}:merge", (channel + 1) % channels)).collect();
+    patch(nodes, &format!("in>split merge>out{wires}"))
+}
+
+/// A gain from 0 to 1 on macro 1, which stands at a half.
+pub(crate) fn fader() -> Patch {
+    let mut json = preset_json(json!({"fader": ["gain"]}), "in>fader>out");
+    json["macros"] = json!([{"slot": 1, "name": "Level", "value": 0.5, "targets": [{"node": "fader", "param": "gain", "min": 0, "max": 1}]}]);
+    parse(&json)
+}
+
+fn ones(frames: usize) -> Channels {
+    vec![vec![1.0; frames]; 2]
+}
+
+fn a_recording_nulls_against_render_and_state_restores_it<D: Driver>() {
+    let input = cut(&drums(RATE), ..SECOND);
+    let (expected, mut first) = (Folder::default().weft_render(&chain(), RATE, &input, ""), D::playing(&chain(), 2));
+    let played = first.play(&joined(input.clone(), silence(2, 1000)));
+    assert_nulls(&cut(&played, first.latency()..first.latency() + SECOND), &expected, -100.0, "the first instance");
+    let state = first.save();
+    for is_active in [false, true] {
+        let mut second = D::new(2, RATE);
+        if is_active {
+            second.activate();
+            assert_eq!(second.play(&input), input, "a new instance passes audio through");
+        }
+        second.load(&state);
+        if !is_active {
+            second.activate();
+        }
+        assert_nulls(&second.play(&input), &cut(&played, ..SECOND), -120.0, "a restored instance");
+        assert_eq!((second.latency(), second.save()), (first.latency(), state.clone()));
+    }
+}
+
+fn every_layout_keeps_its_channels_apart_and_in_order<D: Driver>() {
+    for (channels, name, _) in LAYOUTS {
+        let input = noise(channels, 3000, 1);
+        let mut expected: Channels = input.iter().zip(2u8..).map(|(channel, by)| channel.iter().map(|frame| frame / f32::from(by)).collect()).collect();
+        expected.rotate_right(1);
+        assert_nulls(&D::playing(&rotation(channels), channels).play(&input), &expected, -120.0, name);
+    }
+}
+
+fn the_side_chain_arrives<D: Driver>() {
+    for channels in [1, 2] {
+        let key = noise(channels, 3000, 2);
+        assert_eq!(D::playing(&source("sidechain", json!({})), channels).perform(&noise(channels, 3000, 1), &key, &[], 120.0), key);
+    }
+}
+
+fn macros_start_on_their_frame_are_smooth_and_are_restored<D: Driver>() {
+    let mut plugin = D::playing(&fader(), 2);
+    let output = &plugin.perform(&ones(6000), &ones(6000), &[(1001, Cue::Set("macro1", 0.25))], 120.0)[0];
+    assert!(output[..1001].iter().all(|&frame| frame == 0.5) && output[1002] < 0.5, "{:?}", &output[998..1005]);
+    assert!(output.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.002) && output[5999] == 0.25);
+    let mut restored = D::playing(&fader(), 2);
+    restored.play(&ones(500));
+    restored.load(&plugin.save());
+    assert_eq!(restored.play(&ones(10))[0], [0.25; 10]);
+}
+
+fn latency_is_as_reported_with_mix_and_bypass_aligned<D: Driver>() {
+    let idle = json!({"threshold": 0, "knee": 0, "ratio": 1});
+    let (mut plugin, click) = (D::playing(&effect("compressor", idle), 2), impulse(2, 30_000, 20_000, 0.25));
+    for (cue, level) in [(Cue::Set("mix", 1.0), 0.25), (Cue::Set("mix", 0.5), 0.25), (Cue::Set("output", 0.5), 0.1253), (Cue::Set("bypass", 1.0), 0.25)] {
+        let output = &plugin.perform(&click, &click, &[(0, cue)], 120.0)[0];
+        assert_eq!((peak_at(output) - 20_000, plugin.latency()), (288, 288));
+        assert_near(peak(output), level, 1e-3, "the click");
+    }
+}
+
+fn notes_and_tempo_land_on_their_frames<D: Driver>() {
+    let (quiet, keys) = (silence(2, 3000), [(777, Cue::Key(60, true)), (2001, Cue::Key(60, false))]);
+    let gate = D::playing(&patch(json!({"key": ["note"]}), "key:1>out"), 2).perform(&quiet, &quiet, &keys, 120.0);
+    assert_eq!(gate[0], (0..3000).map(|frame| f32::from((777..2001).contains(&frame))).collect::<Vec<_>>());
+    for (bpm, frames) in [(120.0, 12_000), (90.0, 16_000), (150.0, 9600)] {
+        let (echo, click) = (effect("delay", json!({"sync": {"delayTime": "1/8"}})), impulse(2, 20_000, 100, 0.5));
+        assert_nulls(&D::playing(&echo, 2).perform(&click, &click, &[], bpm), &impulse(2, 20_000, 100 + frames, 0.5), -100.0, "the echo");
+    }
+}
+
+fn a_reset_clears_tails<D: Driver>() {
+    let mut plugin = D::playing(&chain(), 2);
+    plugin.play(&noise(2, 3000, 1));
+    assert!(peak(&plugin.play(&silence(2, 3000))[0][1000..]) > 0.001);
+    plugin.reset();
+    assert_eq!(plugin.play(&silence(2, 3000)), silence(2, 3000));
+}
+
+fn state_from_a_newer_weft_passes_audio_and_is_kept<D: Driver>() {
+    let (mut plugin, input) = (D::playing(&fader(), 2), noise(2, 1000, 1));
+    let mut state = plugin.save();
+    let version = state.windows(4).position(|word| word == b"weft").unwrap();
+    *state[version..].iter_mut().find(|byte| **byte == b'1').unwrap() = b'9';
+    plugin.load(&state);
+    assert_eq!((plugin.play(&input), plugin.save()), (input, state));
+}
+
+/// Never change these files: they stand for what users have saved.
+#[test]
+fn host_states_of_format_1_open_and_sound_as_they_did() {
+    fn check<D: Driver>(file: &str) {
+        let (folder, mut plugin) = (root().join("tests/fixtures/format-1"), D::new(2, 44_100));
+        plugin.load(&std::fs::read(folder.join(file)).unwrap());
+        plugin.activate();
+        let played = plugin.play(&joined(cut(&drums(44_100), ..16_000), silence(2, 4000)));
+        assert_nulls(&cut(&played, plugin.latency()..plugin.latency() + 16_000), &read_audio(&folder.join("render.wav")).channels, -100.0, file);
+    }
+    isolated(|_| (), |_| _ = (check::<Clap>("clap.state"), check::<Vst3>("vst3.state"), check::<Lv2>("lv2.state")));
+}
+
+#[test]
+fn parameters_keep_their_ids_and_show_their_target() {
+    let body = |_: &_| {
+        let mut json = preset_json(json!({"eq": ["biquad"]}), "in>eq>out");
+        json["macros"] = json!([{"slot": 2, "name": "Cutoff", "targets": [{"node": "eq", "param": "frequency", "min": 120, "max": 12_000, "curve": "log"}]}]);
+        let params = Clap::playing(&parse(&json), 2).params(0.5);
+        assert_eq!(params[1], (1_065_737_702, "Macro 2".into(), "Cutoff 1.2 kHz".into()));
+        let names = (1..=16).map(|slot| format!("Macro {slot}")).chain(["Mix", "Output", "Bypass", "Revision"].map(String::from));
+        assert_eq!(params.into_iter().map(|param| param.1).collect::<Vec<_>>(), names.collect::<Vec<_>>());
+        assert_eq!(LAYOUTS.map(|layout| Clap::new(layout.0, RATE).inputs()), [vec![2, 2], vec![1, 1], vec![4], vec![6], vec![8]]);
+    };
+    isolated(|_| (), body);
+}
+
+#[test]
+fn the_tail_follows_the_patch_and_the_patch_outlives_a_change_of_rate() {
+    let body = |_: &_| {
+        let mut plugin = Clap::playing(&effect("delay", json!({"delayTime": 0.1})), 2);
+        for (sample_rate, frames) in [(48_000, 4800), (96_000, 9600)] {
+            plugin.sample_rate = sample_rate;
+            plugin.activate();
+            assert_eq!(peak_at(&plugin.play(&impulse(2, 10_000, 0, 0.5))[0]), frames);
+            assert_near(plugin.tail().unwrap().into(), frames as f64, 1.0, "the tail");
+        }
+        plugin.load(&Clap::playing(&preset::factory().find(|preset| preset.0 == "dub-echo").unwrap().1, 2).save());
+        plugin.play(&silence(2, 10));
+        assert_eq!(plugin.tail(), None);
+    };
+    isolated(|_| (), body);
+}
+
+#[test]
+fn the_plugins_need_neither_alsa_nor_jack() {
+    for library in ["bundled/Weft.clap", "bundled/Weft.lv2/weft.so"] {
+        let needed = run(std::process::Command::new("ldd").arg(built(library)));
+        assert!(needed.contains("libc.so") && !needed.contains("asound") && !needed.contains("jack"), "{needed}");
+    }
+}
