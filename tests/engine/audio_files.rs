@@ -55,7 +55,8 @@ const FORMATS: &[(usize, &str, f64)] = &[
     (2, "-f flac", -130.0),
     (8, "-f flac", -130.0),
     (2, "-f ogg -c libvorbis -q 9", -25.0),
-    (6, "-f ogg -c libvorbis -q 9", -12.0),
+    // The encoder codes the LFE this coarsely. Two swapped channels would give +6.
+    (6, "-f ogg -c libvorbis -q 9", -9.0),
     (2, "-f mp3 -b:a 320k", -25.0),
 ];
 

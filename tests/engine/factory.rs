@@ -32,7 +32,7 @@ fn every_macro_changes_the_sound_and_none_runs_away() {
                 format.sidechain = 1;
                 let mut rig = Rig::with_format(patch.clone(), format);
                 rig.processor.set_macro(each.slot, value);
-                rig.processor.set_transport(true, None, None);
+                rig.processor.set_transport(true, Some(200.0), None);
                 let mut output = silence(2, 0);
                 for (part, message) in
                     [[0x90, 60, 100], [0xb0, 1, 60], [0x90, 72, 100], [0xb0, 123, 0]].into_iter().enumerate()

@@ -39,7 +39,7 @@ fn swap_value(random: &mut fastrand::Rng, json: &mut Json) {
 
 fn damaged(seed: u64, text: &str) -> String {
     let mut random = fastrand::Rng::with_seed(seed);
-    if seed % 2 == 0 {
+    if seed.is_multiple_of(2) {
         return String::from_utf8_lossy(&random::damage(&mut random, text.as_bytes(), JSON_WORDS)).into_owned();
     }
     let mut json: Json = serde_json::from_str(text).unwrap();

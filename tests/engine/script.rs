@@ -59,7 +59,7 @@ fn an_error_names_its_line_and_its_cause() {
         ("let a = 1; { output = a; let a = 2; }", "is used before it is declared"),
         ("output = 010;", "is not a number"),
         (&format!("output = {}1{};", "(".repeat(100), ")".repeat(100)), "limit of 64 levels of nesting"),
-        (&"output = Math.sin(output + input);".repeat(2000), "limit of 32000 characters"),
+        (&"output = Math.sin(output + input);".repeat(2000), "limit of 32000 bytes"),
         (&format!("output = input{};", "*input+1".repeat(1500)).replace("+1*", "*3*"), "limit of 2000 operations"),
     ];
     for (code, expected) in cases {
@@ -107,7 +107,7 @@ fn expression(random: &mut Rng, depth: usize) -> String {
     match if depth == 0 { 0 } else { random.u8(..12) } {
         0 | 1 => one_of(
             random,
-            "input input knob channel sampleRate state.a state.b a b output 0 1 2 0.5 .25 1e-2 0x1f true false NaN Infinity Math.PI",
+            "input input input input b knob channel sampleRate state.a state.b a b output 0 1 2 0.5 .25 1e-2 0x1f true false NaN Infinity Math.PI",
         ),
         2..=6 => format!(
             "{} {} {}",
@@ -150,7 +150,7 @@ pub(crate) fn random_script(random: &mut Rng) -> String {
     let body: String = (0..random.usize(1..6)).map(|_| statement(random, 2)).collect();
     // The last lines keep the state finite, where Weft would otherwise reset it.
     format!(
-        "let a; const b = input * 3; // note\n{body}\noutput += {};\nstate.a = state.a % 64 || 0; state.b = Math.abs(state.b) < 9 && state.b;",
+        "let a; const b = input * 3; // note\n{body}\noutput = (output || 0) + ({});\nstate.a = state.a % 64 || 0; state.b = Math.abs(state.b) < 9 && state.b;",
         expression(random, 2)
     )
 }
@@ -162,7 +162,7 @@ fn random_scripts_and_every_math_function_agree_with_node() {
         .map(|name| format!("output = Math.{name}(4 * input);"));
     let binary = [
         "Math.pow(input, channel + 2)",
-        "Math.abs(input) ** -knob ** 2",
+        "Math.abs(input) ** (-knob) ** 2",
         "Math.pow(1, input / 0)",
         "Math.atan2(input, knob)",
         "Math.hypot(input, knob, 2)",

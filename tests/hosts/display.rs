@@ -15,13 +15,17 @@ pub(crate) struct Display {
 impl Display {
     pub(crate) fn start() -> Self {
         let arguments = ["-displayfd", "1", "-screen", "0", "2400x1500x24", "-nolisten", "tcp", "-noreset"];
-        let mut server = Running::start(Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).stderr(Stdio::null()));
+        let mut server =
+            Running::start(Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).stderr(Stdio::null()));
         let mut number = String::new();
         std::io::BufReader::new(server.0.stdout.take().unwrap()).read_line(&mut number).unwrap();
         let name = format!(":{}", number.trim());
-        let manager = Running::start(Command::new("openbox").env("DISPLAY", &name).stdout(Stdio::null()).stderr(Stdio::null()));
+        let manager =
+            Running::start(Command::new("openbox").env("DISPLAY", &name).stdout(Stdio::null()).stderr(Stdio::null()));
         let display = Self { name, _programs: vec![manager, server] };
-        wait_for("the window manager", || display.command("xdotool").arg("get_desktop").output().unwrap().status.success().then_some(()));
+        wait_for("the window manager", || {
+            display.command("xdotool").arg("get_desktop").output().unwrap().status.success().then_some(())
+        });
         display
     }
 
@@ -49,7 +53,12 @@ impl Display {
 
     /// Waits for a window of this name, and until it has drawn.
     pub(crate) fn find(&self, name: &str) -> u32 {
-        let search = || String::from_utf8(self.command("xdotool").args(["search", "--onlyvisible", "--name", name]).output().ok()?.stdout).ok();
+        let search = || {
+            String::from_utf8(
+                self.command("xdotool").args(["search", "--onlyvisible", "--name", name]).output().ok()?.stdout,
+            )
+            .ok()
+        };
         let window = wait_for(name, || search()?.lines().last()?.parse().ok());
         wait_for("the window to draw", || self.has_drawn(window).then_some(()));
         window

@@ -21,15 +21,20 @@ crate::in_every_format!(
 pub(crate) fn chain() -> Patch {
     let nodes = json!({"eq": ["biquad", {"type": "peaking", "gain": 6}], "comp": ["compressor"], "verb": ["convolver", {"buffer": "ir"}], "pan": ["stereoPanner", {"pan": 0.3}]});
     let (mut patch, folder) = (patch(nodes, "in>eq>comp>pan>out in>verb>out"), Folder::default());
-    patch.assets.insert("ir".into(), graph_core::Asset::open(&folder.wav("ir.wav", 44_100, &decay(2, 20_000, 1))).unwrap());
+    patch
+        .assets
+        .insert("ir".into(), graph_core::Asset::open(&folder.wav("ir.wav", 44_100, &decay(2, 20_000, 1))).unwrap());
     patch
 }
 
 /// Gives each channel to the next, a little quieter for each.
 pub(crate) fn rotation(channels: usize) -> Patch {
     let mut nodes = json!({"split": ["splitter", {"numberOfOutputs": channels}], "merge": ["merger", {"numberOfInputs": channels}]});
-    (0..channels).for_each(|channel| nodes[format!("g{channel}")] = json!(["gain", {"gain": 1.0 / (channel + 2) as f64}]));
-    let wires: String = (0..channels).map(|channel| format!(" split:{channel}>g{channel}>{}:merge", (channel + 1) % channels)).collect();
+    (0..channels)
+        .for_each(|channel| nodes[format!("g{channel}")] = json!(["gain", {"gain": 1.0 / (channel + 2) as f64}]));
+    let wires: String = (0..channels)
+        .map(|channel| format!(" split:{channel}>g{channel}>{}:merge", (channel + 1) % channels))
+        .collect();
     patch(nodes, &format!("in>split merge>out{wires}"))
 }
 
@@ -68,7 +73,11 @@ fn a_recording_nulls_against_render_and_state_restores_it<D: Driver>() {
 fn every_layout_keeps_its_channels_apart_and_in_order<D: Driver>() {
     for (channels, name, _) in LAYOUTS {
         let input = noise(channels, 3000, 1);
-        let mut expected: Channels = input.iter().zip(2u8..).map(|(channel, by)| channel.iter().map(|frame| frame / f32::from(by)).collect()).collect();
+        let mut expected: Channels = input
+            .iter()
+            .zip(2u8..)
+            .map(|(channel, by)| channel.iter().map(|frame| frame / f32::from(by)).collect())
+            .collect();
         expected.rotate_right(1);
         assert_nulls(&D::playing(&rotation(channels), channels).play(&input), &expected, -120.0, name);
     }
@@ -77,7 +86,10 @@ fn every_layout_keeps_its_channels_apart_and_in_order<D: Driver>() {
 fn the_side_chain_arrives<D: Driver>() {
     for channels in [1, 2] {
         let key = noise(channels, 3000, 2);
-        assert_eq!(D::playing(&source("sidechain", json!({})), channels).perform(&noise(channels, 3000, 1), &key, &[], 120.0), key);
+        assert_eq!(
+            D::playing(&source("sidechain", json!({})), channels).perform(&noise(channels, 3000, 1), &key, &[], 120.0),
+            key
+        );
     }
 }
 
@@ -95,7 +107,12 @@ fn macros_start_on_their_frame_are_smooth_and_are_restored<D: Driver>() {
 fn latency_is_as_reported_with_mix_and_bypass_aligned<D: Driver>() {
     let idle = json!({"threshold": 0, "knee": 0, "ratio": 1});
     let (mut plugin, click) = (D::playing(&effect("compressor", idle), 2), impulse(2, 30_000, 20_000, 0.25));
-    for (cue, level) in [(Cue::Set("mix", 1.0), 0.25), (Cue::Set("mix", 0.5), 0.25), (Cue::Set("output", 0.5), 0.1253), (Cue::Set("bypass", 1.0), 0.25)] {
+    for (cue, level) in [
+        (Cue::Set("mix", 1.0), 0.25),
+        (Cue::Set("mix", 0.5), 0.25),
+        (Cue::Set("output", 0.5), 0.1253),
+        (Cue::Set("bypass", 1.0), 0.25),
+    ] {
         let output = &plugin.perform(&click, &click, &[(0, cue)], 120.0)[0];
         assert_eq!((peak_at(output) - 20_000, plugin.latency()), (288, 288));
         assert_near(peak(output), level, 1e-3, "the click");
@@ -108,7 +125,12 @@ fn notes_and_tempo_land_on_their_frames<D: Driver>() {
     assert_eq!(gate[0], (0..3000).map(|frame| f32::from((777..2001).contains(&frame))).collect::<Vec<_>>());
     for (bpm, frames) in [(120.0, 12_000), (90.0, 16_000), (150.0, 9600)] {
         let (echo, click) = (effect("delay", json!({"sync": {"delayTime": "1/8"}})), impulse(2, 20_000, 100, 0.5));
-        assert_nulls(&D::playing(&echo, 2).perform(&click, &click, &[], bpm), &impulse(2, 20_000, 100 + frames, 0.5), -100.0, "the echo");
+        assert_nulls(
+            &D::playing(&echo, 2).perform(&click, &click, &[], bpm),
+            &impulse(2, 20_000, 100 + frames, 0.5),
+            -100.0,
+            "the echo",
+        );
     }
 }
 
@@ -137,7 +159,12 @@ fn host_states_of_format_1_open_and_sound_as_they_did() {
         plugin.load(&std::fs::read(folder.join(file)).unwrap());
         plugin.activate();
         let played = plugin.play(&joined(cut(&drums(44_100), ..16_000), silence(2, 4000)));
-        assert_nulls(&cut(&played, plugin.latency()..plugin.latency() + 16_000), &read_audio(&folder.join("render.wav")).channels, -100.0, file);
+        assert_nulls(
+            &cut(&played, plugin.latency()..plugin.latency() + 16_000),
+            &read_audio(&folder.join("render.wav")).channels,
+            -100.0,
+            file,
+        );
     }
     isolated(|_| (), |_| _ = (check::<Clap>("clap.state"), check::<Vst3>("vst3.state"), check::<Lv2>("lv2.state")));
 }
@@ -149,9 +176,14 @@ fn parameters_keep_their_ids_and_show_their_target() {
         json["macros"] = json!([{"slot": 2, "name": "Cutoff", "targets": [{"node": "eq", "param": "frequency", "min": 120, "max": 12_000, "curve": "log"}]}]);
         let params = Clap::playing(&parse(&json), 2).params(0.5);
         assert_eq!(params[1], (1_065_737_702, "Macro 2".into(), "Cutoff 1.2 kHz".into()));
-        let names = (1..=16).map(|slot| format!("Macro {slot}")).chain(["Mix", "Output", "Bypass", "Revision"].map(String::from));
+        let names = (1..=16)
+            .map(|slot| format!("Macro {slot}"))
+            .chain(["Mix", "Output", "Bypass", "Revision"].map(String::from));
         assert_eq!(params.into_iter().map(|param| param.1).collect::<Vec<_>>(), names.collect::<Vec<_>>());
-        assert_eq!(LAYOUTS.map(|layout| Clap::new(layout.0, RATE).inputs()), [vec![2, 2], vec![1, 1], vec![4], vec![6], vec![8]]);
+        assert_eq!(
+            LAYOUTS.map(|layout| Clap::new(layout.0, RATE).inputs()),
+            [vec![2, 2], vec![1, 1], vec![4], vec![6], vec![8]]
+        );
     };
     isolated(|_| (), body);
 }

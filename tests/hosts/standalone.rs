@@ -1,1 +1,169 @@
-//! x
+//! The standalone host, in a real window and on a real JACK server.
+
+use crate::display::Display;
+use crate::plugins::chain;
+use egui::vec2;
+use graph_core::{Patch, preset};
+use std::process::{Command, Stdio};
+use std::sync::{Arc, Mutex};
+use weft_tests::process::{Folder, Running, built, isolated, wait_for};
+use weft_tests::screen::Screen;
+use weft_tests::*;
+
+/// The height of the player's bar below the editor.
+pub(crate) const BAR: f32 = 37.0;
+
+pub(crate) struct Jack {
+    pub name: String,
+    _server: Running,
+}
+
+impl Jack {
+    /// It has a name of its own, so that no client reaches the user's server. In synchronous mode a slow client holds
+    /// it up, and loses no block.
+    pub(crate) fn start(name: &str) -> Self {
+        let name = name.to_owned();
+        let mut command = Command::new("jackd");
+        command.args([
+            "--name",
+            &name,
+            "--no-realtime",
+            "--sync",
+            "--timeout",
+            "5000",
+            "-d",
+            "dummy",
+            "-r",
+            "44100",
+            "-p",
+            "1024",
+        ]);
+        let server =
+            Running::start(command.env("JACK_NO_AUDIO_RESERVATION", "1").stdout(Stdio::null()).stderr(Stdio::null()));
+        let mut wait = Command::new("jack_wait");
+        weft_tests::process::run(wait.args(["--server", &name, "--wait", "--timeout", "60"]));
+        Self { name, _server: server }
+    }
+}
+
+pub(crate) struct App {
+    pub window: u32,
+    running: Running,
+}
+
+impl App {
+    pub(crate) fn start(folder: &Folder, display: &Display, server: &str, arguments: &[&str]) -> Self {
+        // An ALSA with no devices keeps the tests off the speakers.
+        let mut command = folder.command(built("release/weft"));
+        command
+            .env("ALSA_CONFIG_PATH", folder.write("alsa.conf", ""))
+            .env("JACK_DEFAULT_SERVER", server)
+            .env("DISPLAY", &display.name);
+        command.env("WINIT_X11_SCALE_FACTOR", "1").stderr(std::fs::File::create(folder.path("errors")).unwrap());
+        Self { running: Running::start(command.args(arguments)), window: display.find("^Weft$") }
+    }
+}
+
+fn says(folder: &Folder, text: &str) {
+    wait_for(text, || std::fs::read_to_string(folder.path("errors")).unwrap().contains(text).then_some(()));
+}
+
+fn last_patch(folder: &Folder, wanted: impl Fn(&Patch) -> bool) -> Patch {
+    wait_for("the last patch", || {
+        preset::open(&folder.path("data/Weft/standalone/last-patch.json")).ok().filter(&wanted)
+    })
+}
+
+#[test]
+fn without_a_device_it_says_so_is_edited_bounces_and_outlives_a_crash() {
+    let (folder, display) = (Folder::default(), Display::start());
+    let mut app = App::start(&folder, &display, "none", &[]);
+    says(&folder, "no sound device");
+    // The same editor in the same room says where things are.
+    let mut twin = Screen::with(Rig::new(Patch::default(), 2), vec2(1180.0, 720.0 - BAR));
+    let mut tail = "in output out".to_owned();
+    for (kind, x) in [("biquad", 300.0), ("compressor", 600.0)] {
+        let (from, to) = (twin.at(&tail), egui::pos2(x, 130.0));
+        display.drag(app.window, from, to);
+        display.enter(kind);
+        twin.drag(from, to);
+        twin.enter(kind);
+        tail = format!("{kind} output out");
+    }
+    for (from, to) in [(twin.at("out input in"), egui::pos2(1100.0, 150.0)), (twin.at(&tail), twin.at("out input in"))]
+    {
+        display.drag(app.window, from, to);
+        twin.drag(from, to);
+    }
+    assert_eq!(twin.wires(), "biquad>compressor compressor>out in>biquad");
+    let built = last_patch(&folder, |patch| patch.wires == twin.patch().wires);
+
+    app.running.0.kill().and_then(|()| app.running.0.wait()).unwrap();
+    let app = App::start(&folder, &display, "none", &[]);
+    display.click(app.window, egui::pos2(952.0, 720.0 - BAR / 2.0));
+    display.xdotool("key Return");
+    let bounce = wait_for("the bounce", || Some(folder.path("Weft bounce.wav")).filter(|path| path.exists()));
+    let (bounce, input) = (read_audio(&bounce), drums(RATE));
+    assert_nulls(&cut(&bounce.channels, ..input[0].len()), &render(&built, &input), -100.0, "the bounce");
+}
+
+#[test]
+fn what_jack_hears_nulls_against_render_and_a_lost_server_is_survived() {
+    let body = |_: &_| {
+        let (folder, display, server) =
+            (Folder::default(), Display::start(), std::env::var("JACK_DEFAULT_SERVER").unwrap());
+        let (jack, input) = (Jack::start(&server), joined(cut(&drums(44_100), ..44_100), silence(2, 44_100)));
+        folder.preset("p.json", &chain());
+        folder.wav("in.wav", 44_100, &input);
+        folder.write(
+            "data/Weft/standalone/settings.json",
+            json!({"source": {"file": folder.path("in.wav")}, "loop": false}).to_string(),
+        );
+        let mut app = App::start(&folder, &display, &server, &["p.json"]);
+
+        let client = jack::Client::new("capture", jack::ClientOptions::NO_START_SERVER).unwrap().0;
+        let (ports, heard) = (
+            ["1", "2"].map(|name| client.register_port(name, jack::AudioIn::default()).unwrap()),
+            Arc::new(Mutex::new(silence(2, 0))),
+        );
+        let shared = heard.clone();
+        let capture = move |_: &jack::Client, scope: &jack::ProcessScope| {
+            shared
+                .lock()
+                .unwrap()
+                .iter_mut()
+                .zip(&ports)
+                .for_each(|(channel, port)| channel.extend(port.as_slice(scope)));
+            jack::Control::Continue
+        };
+        let client = client.activate_async((), jack::contrib::ClosureProcessHandler::new(capture)).unwrap();
+        let outputs = wait_for("Weft's ports", || {
+            let mut names = client.as_client().ports(None, None, jack::PortFlags::IS_OUTPUT);
+            names.retain(|name| !name.starts_with("system:"));
+            (names.len() == 2).then_some(names)
+        });
+        outputs
+            .iter()
+            .zip(["capture:1", "capture:2"])
+            .for_each(|(from, to)| client.as_client().connect_ports_by_name(from, to).unwrap());
+        display.click(app.window, egui::pos2(23.0, 720.0 - BAR / 2.0));
+
+        // The compressor has idled until the sound starts, so the render gets as much silence first.
+        let first_sound = |channels: &Channels| channels[0].iter().position(|frame| frame.abs() > 0.01);
+        let captured = wait_for("a second of sound", || {
+            Some(heard.lock().unwrap().clone())
+                .filter(|heard| first_sound(heard).is_some_and(|at| heard[0].len() > at + 44_100))
+        });
+        let expected = folder.weft_render(&chain(), 44_100, &joined(silence(2, 40 * 1024), input), "");
+        let [captured, expected] =
+            [captured, expected].map(|channels| cut(&cut(&channels, first_sound(&channels).unwrap()..), ..44_100));
+        assert_nulls(&captured, &expected, -100.0, "the capture");
+
+        drop((client, jack));
+        says(&folder, "lost");
+        display.click(app.window, Screen::new(Patch::default()).at("Next preset"));
+        last_patch(&folder, |patch| !patch.name.is_empty());
+        assert!(app.running.0.try_wait().unwrap().is_none());
+    };
+    isolated(|command| _ = command.env("JACK_DEFAULT_SERVER", "weft-test-standalone"), body);
+}

@@ -44,14 +44,18 @@ fn two_editors_take_clicks_and_typing_after_50_openings<D: Driver>() {
     for opening in 0..50 {
         plugins[0].open(windows[0]);
         // Some are closed before they have drawn.
-        during(&mut plugins, || wait_for("a frame", || (opening % 10 > 0 || display.has_drawn(windows[0])).then_some(())));
+        during(&mut plugins, || {
+            wait_for("a frame", || (opening % 10 > 0 || display.has_drawn(windows[0])).then_some(()))
+        });
         plugins[0].close();
         counts.push(threads());
     }
     assert!(counts[49] <= counts[0] + 2, "threads are left behind: {counts:?}");
 
     plugins.iter_mut().zip(windows).for_each(|(plugin, window)| plugin.open(window));
-    during(&mut plugins, || windows.iter().for_each(|&window| wait_for("a frame", || display.has_drawn(window).then_some(()))));
+    during(&mut plugins, || {
+        windows.iter().for_each(|&window| wait_for("a frame", || display.has_drawn(window).then_some(())))
+    });
     let (add, knob) = (layout.at("Add node"), layout.at("Macro 1"));
     for (index, word) in ["compressor", "convolver"].into_iter().enumerate() {
         let heard = during(&mut plugins, || {
@@ -62,7 +66,10 @@ fn two_editors_take_clicks_and_typing_after_50_openings<D: Driver>() {
         assert_eq!((&*heard[index], &*heard[1 - index]), (&[Heard::Changed][..], &[][..]));
     }
     let states = plugins.each_mut().map(|plugin| String::from_utf8_lossy(&plugin.save()).into_owned());
-    assert_eq!(states.map(|state| (state.contains("compressor"), state.contains("convolver"))), [(true, false), (false, true)]);
+    assert_eq!(
+        states.map(|state| (state.contains("compressor"), state.contains("convolver"))),
+        [(true, false), (false, true)]
+    );
 
     let [mut heard, _] = during(&mut plugins, || {
         display.drag(windows[0], knob, knob - vec2(0.0, 300.0));

@@ -6,6 +6,8 @@ async function analyse() {
   const options = { fftSize: 128, smoothingTimeConstant: 0.6, minDecibels: -70, maxDecibels: -25 };
   const context = new OfflineAudioContext(1, 2048, 48000);
   const buffer = await context.decodeAudioData(await (await fetch("noise2.wav")).arrayBuffer());
+  // Chromium scales positive 16-bit samples by 32767, where Weft scales all by 32768.
+  for (const channel of [0, 1]) buffer.copyToChannel(buffer.getChannelData(channel).map((x) => (x > 0 ? Math.round(x * 32767) / 32768 : x)), channel);
   const source = new AudioBufferSourceNode(context, { buffer });
   const analyser = source.connect(new AnalyserNode(context, options));
   const read = (method, array) => (analyser[method](array), Array.from(array, (value) => Number(value.toPrecision(8))));

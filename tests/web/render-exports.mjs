@@ -5,7 +5,7 @@ async function renderAll() {
   for (const { name, rate, frames, bpm, macro } of await (await fetch("jobs.json")).json()) {
     const context = new OfflineAudioContext(2, frames + 4096, rate);
     const graph = await (await import(`/${name}/graph.mjs`)).createGraph(context, { bpm });
-    if (macro !== null) graph.macros[0].value = macro;
+    if (macro !== null && graph.macros.length > 0) graph.macros[0].value = macro;
     const buffer = await context.decodeAudioData(await (await fetch(`input-${rate}.wav`)).arrayBuffer());
     const source = new AudioBufferSourceNode(context, { buffer });
     source.connect(graph.input);

@@ -28,12 +28,8 @@ pub(crate) fn outside_ci(module: &str, packages: Packages) -> Result<()> {
 pub(crate) fn lint() -> Result<()> {
     packages::install(&[BUILD, LINTERS])?;
     let python = packages::script_tools()?;
-    // The benchmark is a workspace of its own, which keeps its peer out of Weft's dependencies.
-    for manifest in ["Cargo.toml", "bench/Cargo.toml"] {
-        run(cargo().args(["fmt", "--all", "--check", "--manifest-path", manifest]))?;
-        let clippy = ["clippy", "--release", "--locked", "--workspace", "--all-targets", "--manifest-path", manifest];
-        run(cargo().args(clippy).arg("--target-dir").arg(crate::target()).args(["--", "-D", "warnings"]))?;
-    }
+    run(cargo().args(["fmt", "--all", "--check"]))?;
+    run(cargo().args(["clippy", "--release", "--locked", "--workspace", "--all-targets", "--", "-D", "warnings"]))?;
     run(Command::new(python.join("ruff")).args(["check", "--no-cache", "tests/python"]))?;
     run(Command::new(python.join("ruff")).args(["format", "--no-cache", "--check", "tests/python"]))?;
     run(Command::new("npm").args(["run", "--silent", "lint"]))?;
@@ -42,7 +38,8 @@ pub(crate) fn lint() -> Result<()> {
 }
 
 pub(crate) fn bench(arguments: &[String]) -> Result<()> {
-    let run_it = ["run", "--release", "--locked", "--manifest-path", "bench/Cargo.toml", "--target-dir"];
     packages::install(&[BUILD])?;
-    run(cargo().args(run_it).arg(crate::target().join("bench")).arg("--").args(arguments))
+    // As part of the whole workspace, so that it times the engine as that is built to ship.
+    run(cargo().args(["build", "--release", "--locked", "--workspace", "--bin", "weft-bench"]))?;
+    run(Command::new(crate::target().join("release/weft-bench")).args(arguments))
 }

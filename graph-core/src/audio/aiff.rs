@@ -59,7 +59,7 @@ fn long(source: &mut dyn MediaSource, at: u64) -> Result<Option<u32>> {
 }
 
 /// Where the channels of Core Audio's 5.1 and 7.1 layout tags belong. Other tags are taken to be in order.
-fn core_audio_order(tag: u32, channels: usize) -> &'static [usize] {
+pub(super) fn core_audio_order(tag: u32, channels: usize) -> &'static [usize] {
     match (tag >> 16, channels) {
         (122, 6) => &[0, 1, 4, 5, 2, 3],
         (123, 6) => &[0, 2, 1, 4, 5, 3],

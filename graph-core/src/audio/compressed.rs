@@ -1,4 +1,4 @@
-//! CAF, FLAC, ALAC, Ogg Vorbis, MP3 and ADPCM, through symphonia.
+//! FLAC, ALAC, Ogg Vorbis, MP3 and ADPCM, through symphonia.
 
 use super::{Decoder, Stream, truncated};
 use crate::error::refuse;
@@ -17,6 +17,8 @@ struct Packets {
     track: u32,
     expected_frames: Option<u64>,
     frames: u64,
+    /// How much shorter the latest packet was than the one before.
+    last_packet_lacks: u64,
     /// The latest packet, and whether it has yet to be handed out.
     planes: Vec<Vec<f32>>,
     is_waiting: bool,
@@ -52,6 +54,7 @@ pub(super) fn open(source: Box<dyn MediaSource>) -> Result<(Stream, Box<dyn Deco
             track,
             expected_frames,
             frames: 0,
+            last_packet_lacks: 0,
             planes: Vec::new(),
             is_waiting: true,
             sample_rate: 0,
@@ -78,6 +81,8 @@ impl Packets {
             };
             match self.decoder.decode(&packet) {
                 Ok(decoded) => {
+                    self.last_packet_lacks =
+                        self.planes.first().map_or(0, Vec::len).saturating_sub(decoded.frames()) as u64;
                     decoded.copy_to_vecs_planar(&mut self.planes);
                     self.sample_rate = decoded.spec().rate();
                     self.frames += decoded.frames() as u64;
@@ -90,6 +95,9 @@ impl Packets {
             }
         };
         match (self.expected_frames, failure) {
+            // FFmpeg's CAF files count a short last packet as a whole one.
+            (Some(expected), None)
+                if self.last_packet_lacks > 0 && self.frames + self.last_packet_lacks == expected => {}
             (Some(expected), _) if self.frames < expected => self.warning = Some(truncated(self.frames, expected)),
             (None, Some(failure)) => {
                 self.warning =

@@ -2,6 +2,7 @@
 //! out in Web Audio's order.
 
 mod aiff;
+mod caf;
 mod compressed;
 mod pcm;
 mod wav;
@@ -121,6 +122,7 @@ impl AudioReader {
             (None, _) if magic.is_empty() => refuse!("the file is empty; export or copy it again"),
             (Some(b"RIFF" | b"RF64" | b"BW64"), Some(b"WAVE")) => wav::layout(&mut *source)?,
             (Some(b"FORM"), Some(b"AIFF" | b"AIFC")) => aiff::layout(&mut *source)?,
+            (Some(b"caff"), _) => caf::layout(&mut *source)?,
             _ => None,
         };
         let (stream, decoder) = match layout {

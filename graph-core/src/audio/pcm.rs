@@ -1,4 +1,4 @@
-//! Uncompressed samples, as WAV and AIFF hold them. These are read here rather than by symphonia, which refuses RF64
+//! Uncompressed samples, as WAV, AIFF and CAF hold them. These are read here rather than by symphonia, which refuses RF64
 //! and the irregular headers that many programs write.
 
 use super::{Decoder, Stream, check_format, truncated};

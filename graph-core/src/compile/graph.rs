@@ -63,7 +63,7 @@ pub(crate) struct Manner {
     pub k_rate: bool,
     pub always_k_rate: bool,
     pub glides: bool,
-    pub glides_by_ratio: bool,
+    pub unit: crate::Unit,
     pub timeline: Option<Arc<Timeline>>,
 }
 

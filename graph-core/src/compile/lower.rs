@@ -250,7 +250,7 @@ impl Lowering<'_> {
             k_rate: spec.is_k_rate,
             always_k_rate: spec.is_k_rate,
             glides: spec.glides,
-            glides_by_ratio: spec.range.unit == Unit::Hertz,
+            unit: spec.range.unit,
             timeline: None,
         }
     }

@@ -1,8 +1,10 @@
 //! Smooths a value that jumps. Three one-pole filters in a row never overshoot, and start gently enough to be
 //! inaudible as a click.
 
-/// Half of a jump is covered in 8 ms, and 99% in 25 ms.
-const POLE_SECONDS: f64 = 0.003;
+/// Half of a jump is covered in 7 ms, and 99% in 23 ms.
+const POLE_SECONDS: f64 = 0.00275;
+/// The law for panning stereo has a corner in the middle, which must be passed more slowly to stay unheard.
+const PANNING_POLE_SECONDS: f64 = 0.005;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Glide {
@@ -17,7 +19,14 @@ pub(crate) struct Glide {
 
 impl Glide {
     pub(crate) fn new(value: f32, sample_rate: f64) -> Self {
-        let pole_frames = POLE_SECONDS * sample_rate;
+        Self::with_poles(value, POLE_SECONDS * sample_rate)
+    }
+
+    pub(crate) fn for_panning(value: f32, sample_rate: f64) -> Self {
+        Self::with_poles(value, PANNING_POLE_SECONDS * sample_rate)
+    }
+
+    fn with_poles(value: f32, pole_frames: f64) -> Self {
         Self {
             target: value,
             gaps: [0.0; 3],

@@ -52,9 +52,10 @@ pub(crate) fn filter_frames(sample_rate: f64) -> usize {
     ((FILTER_SECONDS * sample_rate) as usize).next_multiple_of(fir::TAP_GROUP)
 }
 
-/// When a response first reaches a quarter of its peak, in frames.
+/// When a response first reaches a tenth of its peak, in frames. At the far ear, the first wave is much weaker
+/// than the peak.
 fn onset(response: &[f32]) -> f32 {
-    let threshold = 0.25 * response.iter().fold(0.0, |peak: f32, frame| peak.max(frame.abs()));
+    let threshold = 0.1 * response.iter().fold(0.0, |peak: f32, frame| peak.max(frame.abs()));
     match response.iter().position(|frame| frame.abs() >= threshold) {
         Some(at @ 1..) => at as f32 - (response[at].abs() - threshold) / (response[at].abs() - response[at - 1].abs()),
         _ => 0.0,

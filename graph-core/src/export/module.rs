@@ -86,7 +86,7 @@ pub(super) fn write(patch: &Patch) -> Result<(Files, Vec<Error>)> {
         module.listener(listener).map_err(|error| error.at_node(&listener.id))?;
     }
     let wires = module.wires(&handles);
-    let unaligned = (report.latency_frames as f64 / 48_000.0).to_string();
+    let unaligned = if is_aligned { 0.0 } else { report.latency_frames as f64 / 48_000.0 }.to_string();
     let latency = module.moments[MASTER].arrival.text().unwrap_or(unaligned);
     Ok(module.finish(wires, &latency))
 }
@@ -138,9 +138,10 @@ impl Module<'_> {
             Drive::Tempo { beats, is_rate: false } => (format!("{} / bpm", 60.0 * beats), None),
             Drive::Control { index, min, max, is_log } => {
                 let position = self.patch.macro_in(index + 1).map_or(0.0, |each| each.value);
-                let [from, ratio, span] = [min, max / min, max - min].map(text::number);
+                let [from, ratio, span] = [text::number(min), text::rounded(max / min), text::rounded(max - min)];
                 let formula = match is_log {
                     true => format!("{from} * {ratio} ** value"),
+                    false if (min, max) == (0.0, 1.0) => "value".to_owned(),
                     false if min == 0.0 => format!("{span} * value"),
                     false => format!("{from} + {span} * value").replace("+ -", "- "),
                 };

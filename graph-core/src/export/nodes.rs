@@ -96,9 +96,10 @@ impl Module<'_> {
                 Handle::pair(&name)
             }
             ("script" | "follower" | "envelope", _) => self.worklet(node, &name, &settings)?,
-            (kind, _) => {
+            (kind @ ("note" | "controller" | "transport"), _) => {
                 refuse!("a {kind} node cannot be exported, because the module has no MIDI input and no transport")
             }
+            (kind, _) => refuse!("a {kind} node cannot be exported, because browsers have nothing like it"),
         };
         for (((spec, param), setting), code) in specs.iter().zip(node.params()).zip(&settings).zip(&handle.params) {
             self.drive(vertex, code, spec, param, setting);
@@ -162,7 +163,7 @@ impl Module<'_> {
                     );
                 }
             }
-            "waveShaper" if !is("oversample", "none") => {
+            "waveShaper" if !is("oversample", "none") && node.option("curve") != Value::None => {
                 self.warn(node, "each browser oversamples with its own filters, so the highs will differ slightly")
             }
             "panner" if node.option("doppler") == Value::Switch(true) => {

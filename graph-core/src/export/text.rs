@@ -25,6 +25,11 @@ pub(super) fn number(value: f32) -> String {
     write::float(value).to_string()
 }
 
+/// To six digits, which drops the noise that arithmetic on two short numbers leaves.
+pub(super) fn rounded(value: f32) -> String {
+    number(format!("{value:.5e}").parse().unwrap_or(value))
+}
+
 /// For a comment.
 pub(super) fn plain(text: &str) -> String {
     text.chars().filter(|&letter| letter.is_alphanumeric() || " .,-".contains(letter)).take(80).collect()

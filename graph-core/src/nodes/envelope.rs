@@ -7,10 +7,13 @@ pub(super) static KIND: Kind = Kind {
     name: "envelope",
     title: "Envelope",
     family: Family::Control,
-    summary: "An ADSR from 0 to 1, which runs while its gate input is above 0.",
+    summary: "An ADSR from 0 to 1, which runs while its gate input is above 0.001.",
     role: Role::Effect,
     create: Envelope::create,
 };
+
+/// Not 0, which a filtered or followed gate would never quite reach.
+const CLOSED: f32 = 0.001;
 
 const PARAMS: &[ParamSpec] = &[
     time("attack", 0.005, 4.0, "The time from 0 to 1."),
@@ -52,7 +55,7 @@ impl Render for Running {
         let [attack, decay, _, release] = cx.fixed().map(|seconds| 1.0 / (f64::from(seconds.abs()) * self.sample_rate));
         let (decay, release) = (0.001f64.powf(decay), 0.001f64.powf(release));
         for frame in cx.span.frames() {
-            if cx.input(0)[0][frame] <= 0.0 {
+            if cx.input(0)[0][frame] <= CLOSED {
                 (self.level, self.has_peaked) = (self.level * release, false);
             } else if self.has_peaked {
                 let sustain = f64::from(cx.param(2).at(frame));

@@ -1,5 +1,6 @@
 //! The standard's computedValue of a node's parameters: the setting or the automation, plus wires, clamped.
 
+use crate::Unit;
 use crate::compile::graph::{Manner, ParamPlan};
 use crate::dsp::{Block, Span, glide::Glide, math::frame_at, simd::*};
 use crate::nodes::process::ParamValue;
@@ -55,7 +56,9 @@ impl Params {
                 |timeline: &Timeline| timeline.0.iter().map(|segment| frame_at(segment.0, sample_rate)).collect();
             let player =
                 plan.manner.timeline.as_deref().map(|timeline| Player { starts: starts(timeline), sample_rate });
-            Motion { manner: plan.manner.clone(), glide: Glide::new(0.0, sample_rate), player }
+            let glide =
+                if matches!(plan.manner.unit, Unit::Pan | Unit::Metres) { Glide::for_panning } else { Glide::new };
+            Motion { manner: plan.manner.clone(), glide: glide(0.0, sample_rate), player }
         };
         let mask = |has: fn(&Manner) -> bool| {
             plans.iter().enumerate().map(|(at, plan)| u32::from(has(&plan.manner)) << at).sum()
@@ -76,7 +79,7 @@ impl Params {
         if jump || !manner.glides {
             glide.jump(value);
         } else {
-            glide.aim(value, manner.glides_by_ratio);
+            glide.aim(value, manner.unit == Unit::Hertz);
         }
         self.values[index].setting = value;
         self.unsettled |= 1 << index;

@@ -145,14 +145,18 @@ impl Processor {
         (self.performance.transport.bpm, self.performance.controllers) = (bpm, controllers);
         (self.anchor, self.triggers) = ((0.0, 0), [None; 2]);
         if self.clock > 0 || self.has_panicked {
-            self.rewind();
-            for instance in self.schedule.all() {
-                instance.reset();
-                instance.start = None;
-            }
-            self.settle_in();
+            self.start_afresh();
         }
         self.receive();
+    }
+
+    fn start_afresh(&mut self) {
+        self.rewind();
+        for instance in self.schedule.all() {
+            instance.reset();
+            instance.start = None;
+        }
+        self.settle_in();
     }
 
     fn rewind(&mut self) {
@@ -314,6 +318,10 @@ impl Processor {
                     self.triggers[0] = self.performance.transport.playing.then_some(Trigger::Transport);
                 }
                 self.next_stage(must_hurry);
+                // The edit may have removed what panicked.
+                if self.has_panicked {
+                    self.start_afresh();
+                }
             }
         }
     }
@@ -372,5 +380,25 @@ fn fill(block: &mut Block, frames: Option<&[f32]>) {
     match frames {
         Some(frames) => block[..frames.len()].copy_from_slice(frames),
         None => *block = Block::ZERO,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Fault, Format, Patch, Session};
+
+    #[test]
+    fn a_panic_stays_inside_is_reported_and_ends_with_the_next_edit() {
+        let (format, nothing) = (Format::new(48_000, 1), [[0.0; 0]; 0]);
+        let session = Session::new(Patch::default(), format).unwrap();
+        let (mut processor, mut channels) = (session.activate(format).unwrap(), [[0.5; 256]]);
+        processor.schedule.pool.clear();
+        processor.process(&mut channels, &nothing, 0..256);
+        assert_eq!((channels, session.take_faults()[0].1), ([[0.5; 256]], Fault::Panic));
+
+        session.replace(Patch { wires: Vec::new(), ..Patch::default() }).unwrap();
+        session.settle();
+        processor.process(&mut channels, &nothing, 0..256);
+        assert_eq!(channels, [[0.0; 256]]);
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::canvas::controls::taper_of;
 use crate::desk::Desk;
-use crate::widgets::{caption, field, knob::Knob, pen::Pen, taper::Taper};
+use crate::widgets::{caption, field, knob::Knob, named, pen::Pen, taper::Taper};
 use crate::{Control, Icon, edits, icon_button, names, theme};
 use egui::{
     Align2, Id, Label, Popup, PopupCloseBehavior, Rect, RectAlign, ScrollArea, Sense, Ui, UiBuilder, Vec2, vec2,
@@ -35,8 +35,9 @@ pub(crate) fn show(ui: &mut Ui, desk: &mut Desk) {
             format!("Macro {slot}")
         };
         let room = knob(ui, desk, cell, control, &format!("Macro {slot}"), &label, text);
-        let response =
-            ui.interact(room, Id::unique(("macro", slot)), Sense::CLICK).accessible_name(format!("Edit macro {slot}"));
+        let response = named(ui.interact(room, Id::unique(("macro", slot)), Sense::CLICK), egui::Role::Button, || {
+            format!("Edit macro {slot}")
+        });
         let popup = Popup::from_toggle_button_response(&response).align(RectAlign::TOP_START).gap(8.0);
         popup.close_behavior(PopupCloseBehavior::IgnoreClicks).show(|ui| {
             details(ui, desk, slot);
@@ -64,9 +65,8 @@ pub(crate) fn show(ui: &mut Ui, desk: &mut Desk) {
             name,
             Some(unit.format(desk.control(control).into())),
         );
-        let response = ui
-            .interact(room, Id::unique(("master", row)), Sense::CLICK)
-            .accessible_name(format!("Type the {}", name.to_lowercase()));
+        let response = ui.interact(room, Id::unique(("master", row)), Sense::CLICK);
+        let response = named(response, egui::Role::Button, || format!("Type the {}", name.to_lowercase()));
         if let Some(value) =
             field::typed_number(ui, &response, Taper::linear(unit, control.limits()), desk.control(control))
         {

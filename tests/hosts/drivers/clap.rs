@@ -40,7 +40,9 @@ pub(crate) struct Clap {
 }
 
 impl Clap {
-    fn extension<E: clack_host::extensions::Extension<ExtensionSide = clack_host::extensions::PluginExtensionSide>>(&mut self) -> E {
+    fn extension<E: clack_host::extensions::Extension<ExtensionSide = clack_host::extensions::PluginExtensionSide>>(
+        &mut self,
+    ) -> E {
         self.instance.plugin_handle().get_extension().unwrap()
     }
 
@@ -55,7 +57,9 @@ impl Clap {
     /// The channels of each input bus.
     pub(crate) fn inputs(&mut self) -> Vec<u32> {
         let (ports, plugin) = (self.extension::<PluginAudioPorts>(), self.instance.plugin_handle());
-        (0..ports.count(&plugin, true)).map(|index| ports.get(&plugin, index, true, &mut AudioPortInfoBuffer::new()).unwrap().channel_count).collect()
+        (0..ports.count(&plugin, true))
+            .map(|index| ports.get(&plugin, index, true, &mut AudioPortInfoBuffer::new()).unwrap().channel_count)
+            .collect()
     }
 
     /// Each parameter's id, its name, and its text at `value`.
@@ -79,14 +83,21 @@ impl Driver for Clap {
     fn new(channels: usize, sample_rate: u32) -> Self {
         // SAFETY: the library is ours.
         let entry = unsafe { PluginEntry::load(built("bundled/Weft.clap")) }.unwrap();
-        let (id, host) = (CString::new(format!("weft.{}", layout(channels).2)).unwrap(), HostInfo::new("Test", "", "", "1").unwrap());
+        let (id, host) = (
+            CString::new(format!("weft.{}", layout(channels).2)).unwrap(),
+            HostInfo::new("Test", "", "", "1").unwrap(),
+        );
         let instance = PluginInstance::new(|_| Shared, |_| (), &entry, &id, &host).unwrap();
         Self { processor: None, instance, sample_rate, heard: Vec::new() }
     }
 
     fn activate(&mut self) {
         self.deactivate();
-        let configuration = PluginAudioConfiguration { sample_rate: self.sample_rate.into(), min_frames_count: 1, max_frames_count: LONGEST_BLOCK as u32 };
+        let configuration = PluginAudioConfiguration {
+            sample_rate: self.sample_rate.into(),
+            min_frames_count: 1,
+            max_frames_count: LONGEST_BLOCK as u32,
+        };
         self.processor = Some(self.instance.activate(|_, _| (), configuration).unwrap().start_processing().unwrap());
     }
 
@@ -95,7 +106,12 @@ impl Driver for Clap {
         for &(frame, cue) in &block.cues {
             let note = |key: u8| Pckn::new(0u16, 0u16, u16::from(key), 1u32);
             match cue {
-                Cue::Set(name, value) => events.push(&ParamValueEvent::new(frame as u32, ClapId::new(param_id(name)), Pckn::match_all(), value)),
+                Cue::Set(name, value) => events.push(&ParamValueEvent::new(
+                    frame as u32,
+                    ClapId::new(param_id(name)),
+                    Pckn::match_all(),
+                    value,
+                )),
                 Cue::Key(key, true) => events.push(&NoteOnEvent::new(frame as u32, note(key), 1.0)),
                 Cue::Key(key, false) => events.push(&NoteOffEvent::new(frame as u32, note(key), 0.0)),
             }
@@ -109,7 +125,8 @@ impl Driver for Clap {
             ..unsafe { std::mem::zeroed() }
         };
         let (mut inputs, mut outputs) = (AudioPorts::with_capacity(8, 2), AudioPorts::with_capacity(8, 1));
-        let buses = [&mut block.input, &mut block.sidechain].into_iter().filter(|bus| !bus.is_empty());
+        let count = if block.sidechain.is_empty() { 1 } else { 2 };
+        let buses = [&mut block.input, &mut block.sidechain].into_iter().take(count);
         let inputs = inputs.with_input_buffers(buses.map(|bus| AudioPortBuffer {
             latency: 0,
             channels: AudioPortBufferType::f32_input_only(bus.iter_mut().map(InputChannel::variable)),
@@ -117,7 +134,9 @@ impl Driver for Clap {
         let channels = AudioPortBufferType::f32_output_only(block.output.iter_mut().map(Vec::as_mut_slice));
         let mut outputs = outputs.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
         let processor = self.processor.as_mut().unwrap();
-        processor.process(&inputs, &mut outputs, &events.as_input(), &mut replies.as_output(), None, Some(&transport)).unwrap();
+        processor
+            .process(&inputs, &mut outputs, &events.as_input(), &mut replies.as_output(), None, Some(&transport))
+            .unwrap();
 
         let is = |id: Option<ClapId>, name| id == Some(ClapId::new(param_id(name)));
         self.heard.extend(replies.iter().filter_map(|event| match event.as_core_event()? {

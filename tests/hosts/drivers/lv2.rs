@@ -52,14 +52,27 @@ impl Driver for Lv2 {
         }
         unsafe {
             let library = Box::leak(Box::new(libloading::Library::new(built("bundled/Weft.lv2/weft.so")).unwrap()));
-            let descriptors = library.get::<extern "C" fn(u32) -> Option<&'static LV2_Descriptor>>(b"lv2_descriptor").unwrap();
+            let descriptors =
+                library.get::<extern "C" fn(u32) -> Option<&'static LV2_Descriptor>>(b"lv2_descriptor").unwrap();
             let uri = format!("urn:weft:{}", layout(channels).2);
-            let descriptor = (0..).map_while(|index| descriptors(index)).find(|each| CStr::from_ptr(each.URI).to_str() == Ok(&uri)).unwrap();
+            let descriptor = (0..)
+                .map_while(|index| descriptors(index))
+                .find(|each| CStr::from_ptr(each.URI).to_str() == Ok(&uri))
+                .unwrap();
             let map = feature(LV2_URID__map, Box::leak(Box::new(LV2_URID_Map { handle: null_mut(), map: Some(map) })));
-            let handle = descriptor.instantiate.unwrap()(descriptor, sample_rate.into(), c"".as_ptr(), [&raw const map, null()].as_ptr());
+            let handle = descriptor.instantiate.unwrap()(
+                descriptor,
+                sample_rate.into(),
+                c"".as_ptr(),
+                [&raw const map, null()].as_ptr(),
+            );
             let ui = library.get::<extern "C" fn(u32) -> &'static LV2UI_Descriptor>(b"lv2ui_descriptor").unwrap()(0);
             let first_control = (channels * if channels <= 2 { 3 } else { 2 } + 3) as u32;
-            let ports = Box::leak(Box::new(Ports { first_control, values: controls().map(|control| control.1).collect(), heard: Vec::new() }));
+            let ports = Box::leak(Box::new(Ports {
+                first_control,
+                values: controls().map(|control| control.1).collect(),
+                heard: Vec::new(),
+            }));
             Self { plugin: (descriptor, handle), ui: (ui, null_mut()), ports, latency: 0.0 }
         }
     }
@@ -70,20 +83,44 @@ impl Driver for Lv2 {
 
     fn process(&mut self, block: &mut Block) {
         let ports = unsafe { &mut *self.ports };
-        let double = |key, value: f64| [urid(key), 0, 8, urid(LV2_ATOM__Double), value.to_bits() as u32, (value.to_bits() >> 32) as u32];
-        let mut events = vec![0, urid(LV2_ATOM__Sequence), 0, 0, 0, 0, 80, urid(LV2_ATOM__Object), 0, urid(LV2_TIME__Position)];
-        events.extend([double(LV2_TIME__speed, 1.0), double(LV2_TIME__beatsPerMinute, block.song.0), double(LV2_TIME__beat, block.song.1)].concat());
+        let double = |key, value: f64| {
+            [urid(key), 0, 8, urid(LV2_ATOM__Double), value.to_bits() as u32, (value.to_bits() >> 32) as u32]
+        };
+        let mut events =
+            vec![0, urid(LV2_ATOM__Sequence), 0, 0, 0, 0, 80, urid(LV2_ATOM__Object), 0, urid(LV2_TIME__Position)];
+        events.extend(
+            [
+                double(LV2_TIME__speed, 1.0),
+                double(LV2_TIME__beatsPerMinute, block.song.0),
+                double(LV2_TIME__beat, block.song.1),
+            ]
+            .concat(),
+        );
         for &(frame, cue) in &block.cues {
             match cue {
                 Cue::Set("bypass", value) => ports.values[18] = 1.0 - value as f32,
                 Cue::Set("output", value) => ports.values[17] = 60.0 * value as f32 - 36.0,
-                Cue::Set(name, value) => ports.values[controls().position(|control| control.0 == name).unwrap()] = value as f32,
-                Cue::Key(key, is_down) => events.extend([frame as u32, 0, 3, urid(LV2_MIDI__MidiEvent), u32::from_ne_bytes([0x90, key, 127 * u8::from(is_down), 0]), 0]),
+                Cue::Set(name, value) => {
+                    ports.values[controls().position(|control| control.0 == name).unwrap()] = value as f32
+                }
+                Cue::Key(key, is_down) => events.extend([
+                    frame as u32,
+                    0,
+                    3,
+                    urid(LV2_MIDI__MidiEvent),
+                    u32::from_ne_bytes([0x90, key, 127 * u8::from(is_down), 0]),
+                    0,
+                ]),
             }
         }
         events[0] = 4 * events.len() as u32 - 8;
         let (mut notify, frames) = ([56u32; 16], block.input[0].len());
-        let audio = block.input.iter_mut().chain(&mut block.sidechain).chain(&mut block.output).map(|channel| channel.as_mut_ptr());
+        let audio = block
+            .input
+            .iter_mut()
+            .chain(&mut block.sidechain)
+            .chain(&mut block.output)
+            .map(|channel| channel.as_mut_ptr());
         let others = [events.as_mut_ptr().cast(), notify.as_mut_ptr().cast(), &raw mut self.latency];
         for (index, data) in audio.chain(others).chain(ports.values.iter_mut().map(std::ptr::from_mut)).enumerate() {
             unsafe { self.plugin.0.connect_port.unwrap()(self.plugin.1, index as u32, data.cast()) };
@@ -101,21 +138,38 @@ impl Driver for Lv2 {
     }
 
     fn save(&mut self) -> Vec<u8> {
-        unsafe extern "C" fn store(state: *mut c_void, key: u32, value: *const c_void, size: usize, _: u32, _: u32) -> u32 {
+        unsafe extern "C" fn store(
+            state: *mut c_void,
+            key: u32,
+            value: *const c_void,
+            size: usize,
+            _: u32,
+            _: u32,
+        ) -> u32 {
             assert_eq!(key, urid(b"urn:weft:state\0"));
             unsafe { (*state.cast::<Vec<u8>>()).extend(std::slice::from_raw_parts(value.cast::<u8>(), size)) };
             0
         }
         unsafe {
             let mut state: Vec<u8> = (*self.ports).values.iter().flat_map(|value| value.to_le_bytes()).collect();
-            let interface = *self.plugin.0.extension_data.unwrap()(LV2_STATE__interface.as_ptr().cast()).cast::<LV2_State_Interface>();
-            assert_eq!(interface.save.unwrap()(self.plugin.1, Some(store), (&raw mut state).cast(), 0, [null()].as_ptr()), 0);
+            let interface = *self.plugin.0.extension_data.unwrap()(LV2_STATE__interface.as_ptr().cast())
+                .cast::<LV2_State_Interface>();
+            assert_eq!(
+                interface.save.unwrap()(self.plugin.1, Some(store), (&raw mut state).cast(), 0, [null()].as_ptr()),
+                0
+            );
             state
         }
     }
 
     fn load(&mut self, state: &[u8]) {
-        unsafe extern "C" fn retrieve(state: *mut c_void, _: u32, size: *mut usize, _: *mut u32, _: *mut u32) -> *const c_void {
+        unsafe extern "C" fn retrieve(
+            state: *mut c_void,
+            _: u32,
+            size: *mut usize,
+            _: *mut u32,
+            _: *mut u32,
+        ) -> *const c_void {
             let state = unsafe { *state.cast::<&[u8]>() };
             unsafe { size.write(state.len()) };
             state.as_ptr().cast()
@@ -123,8 +177,18 @@ impl Driver for Lv2 {
         let (values, mut state) = state.split_at(4 * controls().count());
         unsafe {
             (*self.ports).values = values.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect();
-            let interface = *self.plugin.0.extension_data.unwrap()(LV2_STATE__interface.as_ptr().cast()).cast::<LV2_State_Interface>();
-            assert_eq!(interface.restore.unwrap()(self.plugin.1, Some(retrieve), (&raw mut state).cast(), 0, [null()].as_ptr()), 0);
+            let interface = *self.plugin.0.extension_data.unwrap()(LV2_STATE__interface.as_ptr().cast())
+                .cast::<LV2_State_Interface>();
+            assert_eq!(
+                interface.restore.unwrap()(
+                    self.plugin.1,
+                    Some(retrieve),
+                    (&raw mut state).cast(),
+                    0,
+                    [null()].as_ptr()
+                ),
+                0
+            );
         }
     }
 
@@ -136,12 +200,31 @@ impl Driver for Lv2 {
         }
         unsafe extern "C" fn touch(ports: *mut c_void, index: u32, is_held: bool) {
             let ports = unsafe { &mut *ports.cast::<Ports>() };
-            ports.heard.extend((index == ports.first_control).then_some(if is_held { Heard::Begin } else { Heard::End }));
+            ports.heard.extend((index == ports.first_control).then_some(if is_held {
+                Heard::Begin
+            } else {
+                Heard::End
+            }));
         }
         let touch = Box::leak(Box::new(LV2UI_Touch { handle: self.ports.cast(), touch: Some(touch) }));
-        let features = [feature(LV2_INSTANCE_ACCESS_URI, self.plugin.1), feature(LV2_UI__parent, parent as usize as *mut u8), feature(LV2_UI__touch, touch)];
-        let (features, mut widget) = ([&raw const features[0], &raw const features[1], &raw const features[2], null()], null_mut());
-        self.ui.1 = unsafe { self.ui.0.instantiate.unwrap()(self.ui.0, self.plugin.0.URI, c"".as_ptr(), Some(write), self.ports.cast(), &mut widget, features.as_ptr()) };
+        let features = [
+            feature(LV2_INSTANCE_ACCESS_URI, self.plugin.1),
+            feature(LV2_UI__parent, parent as usize as *mut u8),
+            feature(LV2_UI__touch, touch),
+        ];
+        let (features, mut widget) =
+            ([&raw const features[0], &raw const features[1], &raw const features[2], null()], null_mut());
+        self.ui.1 = unsafe {
+            self.ui.0.instantiate.unwrap()(
+                self.ui.0,
+                self.plugin.0.URI,
+                c"".as_ptr(),
+                Some(write),
+                self.ports.cast(),
+                &mut widget,
+                features.as_ptr(),
+            )
+        };
         assert!(!self.ui.1.is_null() && !widget.is_null());
     }
 
@@ -151,7 +234,8 @@ impl Driver for Lv2 {
 
     fn idle(&mut self) -> Vec<Heard> {
         unsafe {
-            let interface = *self.ui.0.extension_data.unwrap()(LV2_UI__idleInterface.as_ptr().cast()).cast::<LV2UI_Idle_Interface>();
+            let interface = *self.ui.0.extension_data.unwrap()(LV2_UI__idleInterface.as_ptr().cast())
+                .cast::<LV2UI_Idle_Interface>();
             assert!(self.ui.1.is_null() || interface.idle.unwrap()(self.ui.1) == 0);
             std::mem::take(&mut (*self.ports).heard)
         }

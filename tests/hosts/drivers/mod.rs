@@ -12,8 +12,13 @@ use std::ops::Range;
 use weft_tests::*;
 
 /// The channels of each class, its name, and the end of its CLAP id and of its LV2 URI.
-pub(crate) const LAYOUTS: [(usize, &str, &str); 5] =
-    [(2, "Weft", "stereo"), (1, "Weft Mono", "mono"), (4, "Weft Quad", "quad"), (6, "Weft 5.1", "5.1"), (8, "Weft 7.1", "7.1")];
+pub(crate) const LAYOUTS: [(usize, &str, &str); 5] = [
+    (2, "Weft", "stereo"),
+    (1, "Weft Mono", "mono"),
+    (4, "Weft Quad", "quad"),
+    (6, "Weft 5.1", "5.1"),
+    (8, "Weft 7.1", "7.1"),
+];
 const LONGEST_BLOCK: usize = 1024;
 
 fn layout(channels: usize) -> (usize, &'static str, &'static str) {
@@ -85,7 +90,12 @@ pub(crate) trait Driver: Sized {
     /// Plays in blocks of random sizes. LV2 has no times for its controls, so a block also ends where one is set.
     fn perform(&mut self, input: &Channels, sidechain: &Channels, cues: &[(usize, Cue)], bpm: f64) -> Channels {
         let mut edges: Vec<usize> = Blocks::Random(7).ranges(input[0].len()).map(|range| range.end).collect();
-        edges.extend(cues.iter().filter(|cue| Self::CUTS_AT_CONTROLS && matches!(cue.1, Cue::Set(..))).map(|cue| cue.0).chain([0]));
+        edges.extend(
+            cues.iter()
+                .filter(|cue| Self::CUTS_AT_CONTROLS && matches!(cue.1, Cue::Set(..)))
+                .map(|cue| cue.0)
+                .chain([0]),
+        );
         edges.sort();
         edges.dedup();
         let mut play = |range: Range<usize>| {
@@ -93,7 +103,11 @@ pub(crate) trait Driver: Sized {
                 input: cut(input, range.clone()),
                 sidechain: if input.len() <= 2 { cut(sidechain, range.clone()) } else { Vec::new() },
                 output: silence(input.len(), range.len()),
-                cues: cues.iter().filter(|cue| range.contains(&cue.0)).map(|cue| (cue.0 - range.start, cue.1)).collect(),
+                cues: cues
+                    .iter()
+                    .filter(|cue| range.contains(&cue.0))
+                    .map(|cue| (cue.0 - range.start, cue.1))
+                    .collect(),
                 song: (bpm, range.start as f64 / f64::from(RATE) * bpm / 60.0),
             };
             self.process(&mut block);

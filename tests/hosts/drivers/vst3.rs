@@ -163,7 +163,9 @@ impl Driver for Vst3 {
             let path = built(&format!("bundled/Weft.vst3/Contents/{}-linux/Weft.so", std::env::consts::ARCH));
             let library = Box::leak(Box::new(libloading::Library::new(path).unwrap()));
             assert!(library.get::<extern "C" fn(*mut c_void) -> bool>(b"ModuleEntry").unwrap()(null_mut()));
-            let factory = ComPtr::from_raw(library.get::<extern "C" fn() -> *mut IPluginFactory>(b"GetPluginFactory").unwrap()()).unwrap();
+            let factory =
+                ComPtr::from_raw(library.get::<extern "C" fn() -> *mut IPluginFactory>(b"GetPluginFactory").unwrap()())
+                    .unwrap();
             let (mut class, mut object): (PClassInfo, _) = (std::mem::zeroed(), null_mut());
             assert!((0..factory.countClasses()).any(|index| {
                 factory.getClassInfo(index, &mut class);
@@ -172,7 +174,8 @@ impl Driver for Vst3 {
             assert_eq!(factory.createInstance(class.cid.as_ptr(), IComponent_iid.as_ptr(), &mut object), kResultOk);
             let component = ComPtr::<IComponent>::from_raw(object.cast()).unwrap();
             assert_eq!(component.initialize(null_mut()), kResultOk);
-            let (controller, handler) = (component.cast::<IEditController>().unwrap(), ComWrapper::new(Handler::default()));
+            let (controller, handler) =
+                (component.cast::<IEditController>().unwrap(), ComWrapper::new(Handler::default()));
             controller.setComponentHandler(pointer(&handler));
             let (processor, frame) = (component.cast().unwrap(), ComWrapper::new(Frame::default()));
             Self { view: None, processor, controller, component, handler, frame, sample_rate: sample_rate.into() }
@@ -180,7 +183,12 @@ impl Driver for Vst3 {
     }
 
     fn activate(&mut self) {
-        let mut setup = ProcessSetup { processMode: 0, symbolicSampleSize: 0, maxSamplesPerBlock: LONGEST_BLOCK as i32, sampleRate: self.sample_rate };
+        let mut setup = ProcessSetup {
+            processMode: 0,
+            symbolicSampleSize: 0,
+            maxSamplesPerBlock: LONGEST_BLOCK as i32,
+            sampleRate: self.sample_rate,
+        };
         unsafe {
             self.processor.setProcessing(0);
             self.component.setActive(0);
@@ -195,14 +203,23 @@ impl Driver for Vst3 {
             let mut event = Event { sampleOffset: frame as i32, ..unsafe { std::mem::zeroed() } };
             match cue {
                 Cue::Set(name, value) => points.push(Point(param_id(name), frame as i32, value)),
-                Cue::Key(key, true) => (event.__field0.noteOn.pitch, event.__field0.noteOn.velocity) = (key.into(), 1.0),
-                Cue::Key(key, false) => (event.r#type, event.__field0.noteOff.pitch) = (Event_::EventTypes_::kNoteOffEvent as u16, key.into()),
+                Cue::Key(key, true) => {
+                    (event.__field0.noteOn.pitch, event.__field0.noteOn.velocity) = (key.into(), 1.0)
+                }
+                Cue::Key(key, false) => {
+                    (event.r#type, event.__field0.noteOff.pitch) =
+                        (Event_::EventTypes_::kNoteOffEvent as u16, key.into())
+                }
             }
             notes.extend(matches!(cue, Cue::Key(..)).then_some(event));
         }
-        let (changes, notes) = (ComWrapper::new(Changes(points.into_iter().map(ComWrapper::new).collect())), ComWrapper::new(Notes(notes)));
+        let (changes, notes) = (
+            ComWrapper::new(Changes(points.into_iter().map(ComWrapper::new).collect())),
+            ComWrapper::new(Notes(notes)),
+        );
         let frames = block.input[0].len() as i32;
-        let mut pointers = [&mut block.input, &mut block.sidechain, &mut block.output].map(|bus| bus.iter_mut().map(Vec::as_mut_ptr).collect::<Vec<_>>());
+        let mut pointers = [&mut block.input, &mut block.sidechain, &mut block.output]
+            .map(|bus| bus.iter_mut().map(Vec::as_mut_ptr).collect::<Vec<_>>());
         let mut buses = pointers.each_mut().map(|bus| AudioBusBuffers {
             numChannels: bus.len() as i32,
             silenceFlags: 0,

@@ -12,7 +12,7 @@ registerProcessor("Envelope-TAG", class extends AudioWorkletProcessor {
     const decaying = 0.001 ** (1 / (decay[0] * sampleRate));
     const releasing = 0.001 ** (1 / (release[0] * sampleRate));
     for (let frame = 0; frame < output.length; frame++) {
-      if (!(gate?.[frame] > 0)) {
+      if (!(gate?.[frame] > 0.001)) {
         this.level *= releasing;
         this.hasPeaked = false;
       } else if (this.hasPeaked) {

@@ -27,6 +27,10 @@ function registerScript(name, descriptors, stateNames, run) {
           output[channel][frame] = Number.isFinite(sample) ? sample : 0;
         }
       }
+      // As in Weft, state that is not finite starts again from 0.
+      for (const state of this.states) {
+        if (stateNames.some((key) => !Number.isFinite(Number(state[key])))) stateNames.forEach((key) => (state[key] = 0));
+      }
       return true;
     }
   });

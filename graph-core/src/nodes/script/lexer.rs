@@ -45,7 +45,7 @@ pub(super) fn is_name_part(letter: char) -> bool {
 /// The last token is `End`.
 pub(super) fn tokens(code: &str) -> Result<Vec<Token<'_>>> {
     if code.len() > MOST_BYTES {
-        return Err(Error::new(format!("the script is past the limit of {MOST_BYTES} characters in size")));
+        return Err(Error::new(format!("the script is past the limit of {MOST_BYTES} bytes in size")));
     }
     let (mut rest, mut tokens) = (code, Vec::new());
     let mut next = Token { class: Class::End, text: "", line: 1, starts_line: true, follows_space: false };

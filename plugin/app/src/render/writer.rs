@@ -116,9 +116,9 @@ impl Writer {
         complete().with_context(|| self.name.display().to_string())?;
         let (count, peak_db) = (self.over_full_scale, 20.0 * self.peak.log10());
         let warning = match self.depth {
-            Depth::Float => format!("the peak is {peak_db:+.1} dBFS, which a float file keeps but a player will clip"),
+            Depth::Float => format!("the peak is {peak_db:+.2} dBFS, which a float file keeps but a player will clip"),
             _ => format!(
-                "{count} samples were clipped, as the peak is {peak_db:+.1} dBFS; lower the level, or use float WAV"
+                "{count} samples were clipped, as the peak is {peak_db:+.2} dBFS; lower the level, or use float WAV"
             ),
         };
         Ok((count > 0).then(|| Error::new(warning).in_file(&self.name)))

@@ -124,7 +124,12 @@ impl eframe::App for App {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         self.take_dropped_files(ui.ctx());
         self.bar.show(ui, &mut self.player, &self.editor);
-        self.player.notices.drain(..).for_each(|(text, is_error)| self.editor.notify(&text, is_error));
+        for (text, is_error) in self.player.notices.drain(..) {
+            if is_error {
+                open::warn(&graph_core::Error::new(&text));
+            }
+            self.editor.notify(&text, is_error);
+        }
         self.editor.guarded_ui(ui);
         // The window grows with the interface, as a plugin's does.
         let zoom = ui.ctx().zoom_factor();

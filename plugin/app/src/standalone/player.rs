@@ -136,7 +136,7 @@ impl Player {
         });
         self.wanted = name;
         let output = named.or_else(|| Output::open(None, &self.remote).ok()).unwrap_or_else(|| {
-            let message = "no sound device was found, so nothing is heard; you can still edit, record and bounce";
+            let message = "no sound device was found, so nothing is heard; recording and bouncing work";
             crate::open::warn(&Error::new(message));
             self.notices.push((message.to_owned(), false));
             Output::stand_in(&self.remote)

@@ -6,22 +6,18 @@ use super::wiring::{Dangling, End};
 use super::{Canvas, Drag, controls};
 use crate::desk::Desk;
 use crate::faces::Stage;
+use crate::widgets::named;
 use crate::widgets::{field, pen::Pen};
 use crate::{Icon, edits, names, theme};
 use egui::{
     Align2, Color32, CornerRadius, FontId, Id, PointerButton, Pos2, Rect, Response, Role, Sense, StrokeKind, Ui, Vec2,
-    WidgetInfo, vec2,
+    vec2,
 };
 use graph_core::{Node, Target, Unit, Wire};
 
 const RADIUS: f32 = 7.0;
 /// Below this zoom, controls are too small to use, and a card is only its outline.
 const DETAIL_ZOOM: f32 = 0.3;
-
-pub(super) fn named(response: Response, role: Role, name: impl Fn() -> String) -> Response {
-    response.widget_info(|| WidgetInfo::labeled(role, true, name()));
-    response
-}
 
 impl Canvas {
     pub(super) fn show_card(&mut self, ui: &mut Ui, pen: &Pen, desk: &mut Desk, scene: &Scene, index: usize) {

@@ -1,9 +1,9 @@
 //! What lies on a card below its header: knobs, choices and files, all from the kind's tables.
 
-use super::card::named;
 use super::param_menu;
 use super::scene::Item;
 use crate::faces::{self, Stage};
+use crate::widgets::named;
 use crate::widgets::{field, knob::Knob, taper::Taper};
 use crate::{Icon, names, theme};
 use egui::{Align2, Color32, Id, Popup, Rect, Response, Role, Sense, Vec2, pos2, vec2};

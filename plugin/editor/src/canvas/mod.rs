@@ -14,7 +14,7 @@ mod wiring;
 use crate::desk::Desk;
 use crate::faces::Memory;
 use crate::palette::Palette;
-use crate::widgets::pen::Pen;
+use crate::widgets::{named, pen::Pen};
 use crate::{Icon, icon_button, theme};
 use camera::Camera;
 use commands::Command;
@@ -115,7 +115,10 @@ impl Canvas {
         if std::mem::take(&mut self.must_fit) {
             self.camera.fit(scene.bounds());
         }
-        let background = ui.interact(area, Id::unique("canvas"), Sense::CLICK | Sense::DRAG).accessible_name("Canvas");
+        let background =
+            named(ui.interact(area, Id::unique("canvas"), Sense::CLICK | Sense::DRAG), egui::Role::Canvas, || {
+                "Canvas".into()
+            });
         self.navigate(ui, &background);
         let pen = Pen { painter: ui.painter().clone(), zoom: self.camera.zoom };
         self.paint_grid(&pen);

@@ -48,7 +48,9 @@ pub(crate) fn show(ui: &mut Ui, desk: &mut Desk, node: &Node, index: usize) {
                 }
             }
         });
-    });
+    })
+    .response
+    .accessible_name("Assign to macro");
     if let Some(slot) = assigned
         && ui.button(format!("Remove from macro {slot}")).clicked()
     {

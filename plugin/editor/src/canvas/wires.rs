@@ -1,10 +1,10 @@
 //! Wires as they lie: their channels and level, the mixing at their ends, and what flows through them.
 
-use super::card::named;
 use super::scene::{Path, Scene};
 use super::{Canvas, Drag};
 use crate::desk::Desk;
 use crate::faces::{analyser, matrix};
+use crate::widgets::named;
 use crate::widgets::{meter, pen::Pen};
 use crate::{names, theme};
 use egui::{Align2, Id, PopupAnchor, Pos2, Role, Sense, Shape, Tooltip, Ui, vec2};

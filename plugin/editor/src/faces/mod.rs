@@ -160,8 +160,8 @@ impl Stage<'_> {
     /// Makes a picture, or a part of it, something to drag. Returns where the pointer is while it is dragged.
     fn grab(&self, rect: Rect, name: &str, help: &str) -> (Response, Option<Pos2>) {
         let name = format!("{} {name}", self.node.id);
-        let response =
-            self.ui.interact(rect, Id::unique(("picture", &name)), Sense::CLICK | Sense::DRAG).accessible_name(name);
+        let response = self.ui.interact(rect, Id::unique(("picture", &name)), Sense::CLICK | Sense::DRAG);
+        let response = crate::widgets::named(response, egui::Role::Canvas, || name.clone());
         let at = response.interact_pointer_pos().filter(|_| response.dragged_by(PointerButton::Primary));
         (response.on_hover_cursor(CursorIcon::Crosshair).on_hover_text(help), at)
     }

@@ -64,3 +64,9 @@ pub(crate) fn resize_grip(ui: &Ui, smallest: Vec2) {
         ));
     }
 }
+
+/// Gives a bare area a name and a place, for screen readers and tests.
+pub(crate) fn named(response: egui::Response, role: egui::Role, name: impl Fn() -> String) -> egui::Response {
+    response.widget_info(|| egui::WidgetInfo::labeled(role, true, name()));
+    response
+}

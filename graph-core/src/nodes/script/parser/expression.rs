@@ -120,6 +120,7 @@ impl Parser<'_> {
             ("max" | "min" | "hypot", [first, rest @ ..]) => {
                 rest.iter().fold(*first, |a, &b| self.builder.binary(function, a, b))
             }
+            ("max" | "min" | "hypot", []) => return Err(self.error_behind(format!("Math.{name} needs an argument"))),
             (_, given) if given.len() == count => self.builder.binary(function, given[0], given[count - 1]),
             (_, given) => {
                 return Err(self.error_behind(format!("Math.{name} takes {count} arguments, not {}", given.len())));

@@ -1,0 +1,83 @@
+//! The pictures on nodes.
+
+use egui::{Event, Key, Modifiers, PointerButton, vec2};
+use graph_core::Value;
+use weft_tests::process::Folder;
+use weft_tests::screen::Screen;
+use weft_tests::*;
+
+#[test]
+fn dragging_a_picture_changes_what_it_shows() {
+    for (kind, picture, params) in [
+        ("biquad", "x response", &["frequency", "Q"][..]),
+        ("compressor", "x curve", &["threshold"]),
+        ("panner", "x position", &["positionX", "positionZ"]),
+    ] {
+        let mut screen = Screen::new(effect(kind, json!({})));
+        let before: Vec<f32> = params.iter().map(|name| screen.param("x", name).value).collect();
+        screen.drag_by(picture, vec2(22.0, -14.0));
+        assert!(params.iter().zip(before).all(|(name, before)| screen.param("x", name).value != before), "{kind}");
+    }
+}
+
+#[test]
+fn a_curve_a_harmonic_and_a_matrix_are_drawn() {
+    let option = |screen: &Screen, name| screen.patch().node("x").unwrap().option(name);
+    let mut screen = Screen::new(effect("waveShaper", json!({})));
+    screen.click("x shapes");
+    screen.click("Rectify");
+    assert_eq!(render(&screen.patch(), &vec![vec![-0.5]]), [[0.5]]);
+    screen.drag_by("x curve", vec2(0.0, -20.0));
+    assert!(render(&screen.patch(), &vec![vec![0.01]])[0][0] > 0.2);
+
+    let mut screen = Screen::new(source("oscillator", json!({})));
+    screen.drag_by("x harmonics", vec2(0.0, -10.0));
+    assert_eq!(option(&screen, "type"), Value::Text("custom".into()));
+
+    let mut screen = Screen::new(effect("remix", json!({"from": "STEREO", "to": "STEREO"})));
+    screen.drag_by("x L to R", vec2(0.0, -25.0));
+    assert!(render(&screen.patch(), &vec![vec![1.0], vec![0.0]])[1][0] > 0.1);
+}
+
+#[test]
+fn an_automation_line_gains_moves_and_loses_points() {
+    let mut screen = Screen::new(effect("gain", json!({})));
+    screen.menu(screen.at("x gain"), &["Automation line"]);
+    screen.clicks_at(screen.at("x gain automation") + vec2(0.0, 8.0), PointerButton::Primary, 2);
+    let added = screen.param("x", "gain").automation;
+    screen.drag_by("x gain point 2", vec2(-15.0, 0.0));
+    assert!(added.len() == 3 && screen.param("x", "gain").automation[1].time() < added[1].time());
+    screen.clicks_at(screen.at("x gain point 2"), PointerButton::Secondary, 1);
+    assert_eq!(screen.param("x", "gain").automation.len(), 2);
+}
+
+#[test]
+fn a_response_is_chosen_stepped_through_and_kept_when_the_next_is_bad() {
+    let (folder, mut screen) = (Folder::default(), Screen::new(effect("convolver", json!({}))));
+    let first = folder.wav("a.wav", RATE, &decay(2, 100, 1));
+    folder.wav("b.wav", RATE, &decay(2, 200, 1));
+    folder.write("c.wav", "not audio at all");
+    let frames =
+        |screen: &Screen| screen.patch().asset_of(screen.patch().node("x").unwrap()).unwrap().audio().unwrap().frames();
+    screen.click("x file");
+    screen.fill("File name", first.to_str().unwrap());
+    assert_eq!(frames(&screen), 100);
+    for (button, expected) in [("x next file", 200), ("x next file", 200), ("x previous file", 100)] {
+        screen.click(button);
+        assert_eq!(frames(&screen), expected);
+    }
+    assert_eq!(screen.patch().assets.len(), 1);
+}
+
+#[test]
+fn a_script_with_an_error_shows_its_line_and_keeps_playing() {
+    let mut screen = Screen::new(effect("script", json!({"code": "output = input / 2;"})));
+    screen.click("x code");
+    screen.key(Modifiers::COMMAND, Key::End);
+    screen.key(Modifiers::NONE, Key::Enter);
+    screen.send(Event::Text("output *= ;".into()));
+    screen.settle();
+    assert!(screen.has("ine 2"));
+    assert!(screen.rig.session.save_state().contains("output *= ;"));
+    assert_eq!(render(&screen.patch(), &vec![vec![1.0]]), [[0.5]]);
+}

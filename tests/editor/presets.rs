@@ -1,0 +1,97 @@
+//! Saving, browsing and loading. Each test has a preset folder of its own.
+
+use crate::chain;
+use egui::{Event, Key, Modifiers};
+use graph_core::{Patch, preset};
+use weft_tests::process::{Folder, isolated};
+use weft_tests::screen::Screen;
+use weft_tests::*;
+
+#[test]
+fn a_preset_is_saved_found_loaded_and_deleted() {
+    let body = |folder: &std::path::Path| {
+        let mut screen = chain();
+        screen.fill("eq frequency value", "900");
+        assert!(screen.has("unsaved changes"));
+        screen.click("Save");
+        screen.fill("Preset name", "../Mine");
+        let files = || std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect::<Vec<_>>();
+        assert_eq!((preset::open(&files()[0]).unwrap(), files().len()), (Patch::clone(&screen.patch()), 1));
+        assert!(!screen.has("unsaved changes"));
+
+        let mut other = Screen::new(Patch::default());
+        let before = other.patch();
+        other.click("Presets");
+        other.send(Event::Text("/mine".into()));
+        other.settle();
+        assert!(!other.has("Load Hall"));
+        other.click("Load ../Mine");
+        assert_eq!(other.patch(), screen.patch());
+        other.click("Delete ../Mine");
+        assert_eq!(files().len(), 1);
+        other.click("Delete for good");
+        assert_eq!(files().len(), 0);
+        other.key(Modifiers::NONE, Key::Escape);
+        other.click("Undo");
+        assert_eq!(other.patch(), before);
+    };
+    isolated(|_| (), body);
+}
+
+#[test]
+fn presets_are_stepped_through_with_their_macros_and_one_becomes_the_default() {
+    let body = |_: &_| {
+        let mut screen = chain();
+        let names = ["Next preset", "Next preset", "Previous preset"].map(|button| {
+            screen.click(button);
+            assert_eq!(screen.log.lock().unwrap().values[0], screen.patch().macros[0].value);
+            screen.patch().name.clone()
+        });
+        assert!(names[0] == names[2] && names[0] != names[1]);
+        screen.click("Menu");
+        screen.click("Save as default");
+        assert_eq!(graph_core::Session::with_default_patch(format(RATE, 2, 2)).patch().name, names[0]);
+    };
+    isolated(|_| (), body);
+}
+
+#[test]
+fn a_bad_preset_names_file_node_and_cause_and_leaves_the_patch() {
+    let (folder, mut screen) = (Folder::default(), chain());
+    let bad = folder.write("bad.json", preset_json(json!({"wah": ["biquad", {"frequncy": 1}]}), "").to_string());
+    screen.click("Menu");
+    screen.click("Open a file…");
+    screen.fill("File name", bad.to_str().unwrap());
+    assert!(["bad.json", "\"wah\"", "did you mean \"frequency\""].iter().all(|part| screen.has(part)));
+    assert_eq!(screen.patch(), chain().patch());
+}
+
+#[test]
+fn a_missing_response_is_marked_kept_and_located() {
+    let (folder, mut screen) = (Folder::default(), chain());
+    let mut json = preset_json(json!({"x": ["convolver", {"buffer": "ir"}]}), "in>x>out");
+    json["assets"] = json!({"ir": {"file": "gone.wav"}});
+    screen.editor().open_preset(&folder.write("verb.json", json.to_string()));
+    screen.settle();
+    assert!(screen.has("gone.wav") && screen.rig.session.save_state().contains("gone.wav"));
+    screen.click("x file");
+    screen.fill("File name", folder.wav("moved.wav", RATE, &decay(1, 50, 1)).to_str().unwrap());
+    assert_eq!(screen.rig.session.report().problems, []);
+}
+
+#[test]
+fn unreadable_state_is_explained() {
+    let mut screen = chain();
+    screen.rig.session.restore_state(r#"{"weft": 7}"#);
+    screen.settle();
+    assert!(screen.has("newer"));
+}
+
+#[test]
+fn the_menu_exports_for_the_web() {
+    let (folder, mut screen) = (Folder::default(), chain());
+    screen.click("Menu");
+    screen.click("Export for the web…");
+    screen.fill("File name", folder.path("site").to_str().unwrap());
+    assert!(std::fs::read_to_string(folder.path("site/graph.mjs")).unwrap().contains("BiquadFilterNode"));
+}
