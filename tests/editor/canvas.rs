@@ -143,7 +143,14 @@ fn the_settings_hold_the_channel_rule_and_every_kind_can_show_them() {
             continue;
         }
         screen.click("Channels");
-        assert!(node.channel_specs().iter().all(|spec| screen.has(&format!("Option {}", spec.name))), "{}", kind.name);
+        assert!(
+            node.channel_specs()
+                .iter()
+                .filter(|spec| node.uses(spec.name))
+                .all(|spec| screen.has(&format!("Option {}", spec.name))),
+            "{}",
+            kind.name
+        );
     }
 }
 

@@ -20,7 +20,10 @@ fn state_holds_the_audio_of_its_assets_losslessly_and_compressed() {
             })
             .collect()
     };
-    for (response, most) in [(quantized(15), 0.4), (quantized(23), 0.7), (decay(4, 30_000, 1), 0.9)] {
+    let loud = vec![
+        noise(1, 30_000, 1)[0].iter().map(|frame| (frame * 2f32.powi(23)).round() / 2f32.powi(23) + 0.0).collect(),
+    ];
+    for (response, most) in [(loud, 0.8), (quantized(15), 0.4), (quantized(23), 0.7), (decay(4, 30_000, 1), 0.9)] {
         let state = Rig::new(reverb(&Folder::default(), &response), 2).session.save_state();
         assert!(
             (state.len() as f64) < most * (4.0 / 3.0) * (4 * response.concat().len()) as f64,
@@ -123,4 +126,17 @@ fn the_format_1_fixtures_open_and_sound_as_they_did() {
         (&rig.session.patch().nodes, &rig.session.patch().wires, &rig.session.patch().macros),
         (&patch.nodes, &patch.wires, &patch.macros)
     );
+}
+
+#[test]
+fn a_bounce_is_the_same_however_long_the_host_idles_before_it() {
+    let bounce = |name, idle| {
+        let mut rig = Rig::new(preset::factory_named(name).unwrap(), 2);
+        rig.play(&silence(2, idle));
+        rig.processor.set_transport(true, None, Some(0.0));
+        rig.play(&cut(&drums(RATE), ..20_000))
+    };
+    for name in ["channel-strip", "chorus"] {
+        assert!(bounce(name, 0) == bounce(name, 1001), "{name}");
+    }
 }

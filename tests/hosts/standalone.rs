@@ -83,7 +83,7 @@ fn without_a_device_it_says_so_is_edited_bounces_and_outlives_a_crash() {
     let mut twin = Screen::with(Rig::new(Patch::default(), 2), vec2(1180.0, 720.0 - BAR));
     let mut tail = "in output out".to_owned();
     for (kind, x) in [("biquad", 300.0), ("compressor", 600.0)] {
-        let (from, to) = (twin.at(&tail), egui::pos2(x, 130.0));
+        let (from, to) = (twin.at(&tail), egui::pos2(x, 135.0));
         display.drag(app.window, from, to);
         display.enter(kind);
         twin.drag(from, to);

@@ -4,18 +4,16 @@ Takes the bundle and the class's name, and prints the reported latency.
 """
 
 import os
+import re
 import sys
 from pathlib import Path
 
 from pedalboard import VST3Plugin
+from pedalboard._pedalboard import PARAMETER_NAME_REGEXES_TO_IGNORE
 from pedalboard.io import AudioFile
 
-
-class Plugin(VST3Plugin):
-    """Skips pedalboard's survey of every parameter, which takes half a minute with VST3's 2,080 MIDI parameters."""
-
-    def _get_parameters(self) -> dict:
-        return {}
+# pedalboard tries a thousand values of each parameter, which takes long for the 2,080 that carry MIDI in VST3.
+PARAMETER_NAME_REGEXES_TO_IGNORE.add(re.compile("MIDI Ch"))
 
 
 def play(plugin: VST3Plugin, output: str) -> None:
@@ -26,10 +24,10 @@ def play(plugin: VST3Plugin, output: str) -> None:
 
 
 def main(bundle: str, name: str) -> None:
-    first = Plugin(bundle, plugin_name=name)
+    first = VST3Plugin(bundle, plugin_name=name)
     play(first, "first.wav")
     (Path(os.environ["WEFT_PRESETS"]) / "default.json").unlink()
-    second = Plugin(bundle, plugin_name=name)
+    second = VST3Plugin(bundle, plugin_name=name)
     second.raw_state = first.raw_state
     play(second, "restored.wav")
     print(second.reported_latency_samples)

@@ -160,7 +160,12 @@ impl Screen {
     pub fn clicks_at(&mut self, at: Pos2, button: PointerButton, count: usize) {
         self.hover(at);
         self.pause();
-        (0..2 * count).for_each(|step| self.button(button, step % 2 == 0));
+        for _ in 0..count {
+            // Within one frame, as a tap on a touchpad arrives.
+            let press = Event::PointerButton { pos: at, button, pressed: true, modifiers: self.modifiers };
+            self.harness.input_mut().events.extend([Event::ModifiersChanged(self.modifiers), press]);
+            self.button(button, false);
+        }
         self.settle();
     }
 

@@ -44,6 +44,8 @@ pub struct Processor {
     /// Frames since the last reset. While it is 0, nothing has been heard, so nothing needs to fade or glide.
     clock: u64,
     elapsed: u64,
+    /// Whether anything but silence has come in or gone out since the last reset.
+    has_sounded: bool,
     is_dozing: bool,
     has_panicked: bool,
 }
@@ -73,6 +75,7 @@ impl Processor {
             triggers: [None; 2],
             clock: 0,
             elapsed: 0,
+            has_sounded: false,
             is_dozing: false,
             has_panicked: false,
         };
@@ -121,6 +124,10 @@ impl Processor {
         self.are_controls_new |= bpm != was.bpm;
         if playing && !was.playing {
             self.triggers[0] = Some(Trigger::Transport);
+            // Hosts run any number of silent frames between a reset and a bounce, which must not change the result.
+            if self.clock > 0 && !self.has_sounded {
+                self.start_afresh();
+            }
         }
     }
 
@@ -160,7 +167,7 @@ impl Processor {
     }
 
     fn rewind(&mut self) {
-        (self.clock, self.has_panicked) = (0, false);
+        (self.clock, self.has_sounded, self.has_panicked) = (0, false, false);
         self.guard = Guard::new(self.format.sample_rate.into());
     }
 
@@ -265,6 +272,7 @@ impl Processor {
         };
         schedule.run(simd, &pass, &mut self.bench);
 
+        self.has_sounded |= [INPUT, SIDECHAIN, MASTER].iter().any(|&host| schedule.peaks[host] != 0.0);
         let is_too_loud = schedule.mutes_overload && schedule.peaks[MASTER] > LIMIT;
         if is_too_loud && !self.guard.is_muting() {
             let culprit = schedule.culprit(LIMIT);

@@ -20,6 +20,8 @@ pub(crate) struct Palette {
     query: String,
     /// The match that Enter takes.
     chosen: usize,
+    /// A tap presses and lets go within one frame, so the press that opened it must not close it.
+    is_new: bool,
 }
 
 impl Palette {
@@ -31,7 +33,7 @@ impl Palette {
         let mut kinds: Vec<_> = KINDS.iter().copied().filter(fits).collect();
         // A patch has its buses from the start, so they are wanted least.
         kinds.sort_by_key(|kind| kind.family == graph_core::Family::Bus);
-        Self { at, kinds, query: String::new(), chosen: 0 }
+        Self { at, kinds, query: String::new(), chosen: 0, is_new: true }
     }
 
     /// Those whose name matches come before those whose summary does.
@@ -109,6 +111,6 @@ impl Palette {
             input.pointer.any_pressed()
                 && input.pointer.interact_pos().is_some_and(|at| !shown.response.rect.contains(at))
         });
-        picked.ok_or(!is_pressed_outside && !pressed(Key::Escape))
+        picked.ok_or(std::mem::take(&mut self.is_new) || !is_pressed_outside && !pressed(Key::Escape))
     }
 }

@@ -38,8 +38,11 @@ impl Flac {
     pub(super) fn start(file: &mut BufWriter<File>, sample_rate: u32, channels: usize, depth: Depth) -> Result<Self> {
         ensure!(depth != Depth::Float, "FLAC holds 16 or 24 bits, not float");
         ensure!(channels <= 8, "FLAC holds at most 8 channels; write WAV");
+        let mut config = flacenc::config::Encoder::default();
+        // By its quicker estimate, the encoder makes blocks of loud noise so large that FFmpeg drops them.
+        config.subframe_coding.fixed.order_sel = flacenc::config::OrderSel::BitCount;
         let mut flac = Self {
-            config: flacenc::config::Encoder::default().into_verified().map_err(|(_, error)| failure(error))?,
+            config: config.into_verified().map_err(|(_, error)| failure(error))?,
             info: StreamInfo::new(
                 if sample_rate > 96_000 { STAND_IN_RATE } else { sample_rate } as usize,
                 channels,

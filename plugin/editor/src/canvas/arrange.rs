@@ -11,6 +11,7 @@ const GAP: Vec2 = vec2(46.0, 22.0);
 const LANE: f32 = 14.0;
 /// The shape of the canvas, which a long chain is folded to suit.
 const ASPECT: f32 = 2.1;
+const NEW_PATCH_WIDTH: f32 = 800.0;
 const FOLD_FROM: f32 = 1500.0;
 
 /// The patch with a position for every node. Nodes that had none go below those that had one.
@@ -39,6 +40,12 @@ struct Link {
 }
 
 fn positions(patch: &Patch) -> Vec<[f32; 2]> {
+    // A new patch leaves room on its wire for the first nodes.
+    if let [first, second] = &patch.nodes[..]
+        && (first.kind().name, second.kind().name) == ("input", "output")
+    {
+        return vec![[0.0, 0.0], [NEW_PATCH_WIDTH, 0.0]];
+    }
     let places: HashMap<&str, usize> = patch.nodes.iter().enumerate().map(|(index, node)| (&*node.id, index)).collect();
     let link = |wire: &graph_core::Wire| {
         let (from, to) = (*places.get(&*wire.from)?, *places.get(&*wire.to)?);

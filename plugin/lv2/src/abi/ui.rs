@@ -14,7 +14,7 @@ use std::ffi::{c_char, c_int, c_void};
 use std::ptr::{null, null_mut};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::mpsc::Sender;
+use std::sync::mpsc::{Receiver, Sender};
 use weft_editor::{Control, Editor, Host};
 
 enum Message {
@@ -87,6 +87,8 @@ impl Drop for App {
 
 struct Ui {
     window: Option<Window>,
+    /// Disconnects once the editor is gone, which can be after the window has been closed.
+    opened: Receiver<usize>,
     link: Link,
     write: LV2UI_Write_Function,
     controller: LV2UI_Controller,
@@ -177,7 +179,8 @@ unsafe extern "C" fn instantiate(
         // SAFETY: the host gives a place for the widget, which for X11 is the window's id.
         unsafe { *widget = id as LV2UI_Widget };
         link.outbox.lock().push(Message::Resized(window.size().physical));
-        let mut ui = Ui { window: Some(window), link, write, controller, touch, resize, size: PhysicalSize::new(0, 0) };
+        let mut ui =
+            Ui { window: Some(window), opened, link, write, controller, touch, resize, size: PhysicalSize::new(0, 0) };
         ui.flush();
         Some(Box::into_raw(Box::new(ui)).cast())
     };
@@ -189,6 +192,7 @@ unsafe extern "C" fn cleanup(handle: LV2UI_Handle) {
     let mut ui = unsafe { Box::from_raw(handle.cast::<Ui>()) };
     guarded((), || {
         ui.window.take().into_iter().for_each(Window::close);
+        _ = ui.opened.recv_timeout(std::time::Duration::from_secs(2));
         // Closing ends a gesture that was under way, which the host must hear of.
         ui.resize = None;
         ui.flush();
