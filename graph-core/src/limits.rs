@@ -5,7 +5,7 @@ use crate::{Error, Result};
 const MEGABYTE: usize = 1 << 20;
 
 pub(crate) const CHANNELS: usize = 32;
-pub(crate) const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 3_000..=768_000;
+pub(crate) const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 1_000..=768_000;
 pub(crate) const RESPONSE_SECONDS: usize = 120;
 /// Of one node, the listener's included. The processor marks them in a 32-bit mask.
 pub(crate) const PARAMS: usize = 32;

@@ -125,6 +125,12 @@ pub(crate) fn peak<S: Simd>(simd: S, blocks: &mut [Block], span: Span) -> f32 {
                 most = most.max(block.load(simd, k).abs().to_bits());
             }
         }
+    } else if span.len.is_multiple_of(LANES) {
+        for k in span.vectors() {
+            for block in &*blocks {
+                most = most.max(block.load(simd, k).abs().to_bits());
+            }
+        }
     } else {
         let last = span.len / LANES;
         let inside = super::math::ramp(simd).simd_lt((span.len % LANES) as f32);

@@ -110,11 +110,15 @@ impl Schedule {
             let sounds =
                 |feed: &Feed, peaks: &[f32]| sources[feed.sources.clone()].iter().any(|&source| peaks[source] != 0.0);
             let inputs = &feeds[step.inputs.clone()];
+            let mut sounding = 0u64;
+            for feed in inputs {
+                sounding |= u64::from(sounds(feed, peaks)) << feed.port;
+            }
             let is_skipped = match step.part {
                 _ if step.is_display && pass.watch.is_none() => true,
                 // What a delay takes in now, it gives out a quantum later at the earliest.
                 Part::Emit => instance.is_asleep && instance.params.unsettled == 0,
-                _ => instance.sleeps(!inputs.iter().any(|feed| sounds(feed, peaks)), step.wired, span),
+                _ => instance.sleeps(sounding == 0, step.wired, span),
             };
             if is_skipped && (pass.watch.is_none() || step.part == Part::Absorb) {
                 if step.part != Part::Absorb {
@@ -123,13 +127,11 @@ impl Schedule {
                 continue;
             }
 
-            for feed in inputs.iter().chain(&feeds[step.wires.clone()]) {
+            for feed in inputs {
                 if !feed.terms.is_empty() {
                     mix(simd, pool, feed.bus, &terms[feed.terms.clone()], peaks, &bench.fade, span);
                 }
-            }
-            for feed in inputs {
-                let is_fresh = !feed.terms.is_empty() || sounds(feed, peaks);
+                let is_fresh = !feed.terms.is_empty() || sounding >> feed.port & 1 == 1;
                 bench.inputs[feed.port] = Bus { start: if is_fresh { feed.bus.start } else { 0 }, ..feed.bus };
             }
             let moment = Moment { span, time: instance.time(pass.clock), is_fresh: instance.is_fresh };
@@ -139,17 +141,21 @@ impl Schedule {
             } else {
                 instance.params.unsettled | instance.params.automated | step.wired
             };
-            let mut wires = feeds[step.wires.clone()].iter().peekable();
+            let mut next_wire = step.wires.start;
             while moving != 0 {
                 let index = moving.trailing_zeros() as usize;
                 moving &= moving - 1;
-                let wire = wires
-                    .next_if(|feed| feed.port == index)
-                    .filter(|feed| sounds(feed, peaks))
-                    .map(|feed| &pool[feed.bus.start]);
-                varying |=
-                    u32::from(instance.params.evaluate(simd, index, moment, wire, &mut bench.param_frames[index]))
-                        << index;
+                let mut wire = None;
+                if step.wired >> index & 1 == 1 {
+                    let feed = &feeds[next_wire];
+                    next_wire += 1;
+                    if !feed.terms.is_empty() {
+                        mix(simd, pool, feed.bus, &terms[feed.terms.clone()], peaks, &bench.fade, span);
+                    }
+                    wire = sounds(feed, peaks).then(|| &pool[feed.bus.start]);
+                }
+                let varies = instance.params.evaluate(simd, index, moment, wire, &mut bench.param_frames[index]);
+                varying |= u32::from(varies) << index;
             }
 
             let (others, output) = Others::split(pool, step.output);

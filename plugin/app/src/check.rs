@@ -14,7 +14,7 @@ pub(crate) struct Options {
     #[arg(long, default_value_t = 2, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=32))]
     channels: u8,
     /// The sample rate to check against
-    #[arg(long, default_value_t = 48_000, value_name = "HZ", value_parser = clap::value_parser!(u32).range(3000..=768_000))]
+    #[arg(long, default_value_t = 48_000, value_name = "HZ", value_parser = clap::value_parser!(u32).range(1000..=768_000))]
     rate: u32,
 }
 

@@ -51,7 +51,7 @@ fn figures(ui: &mut Ui, desk: &Desk) {
     let (frames, rate) = (desk.report.latency_frames, desk.session.format().sample_rate);
     let lines = [
         ("CPU", format!("{:.1}%", 100.0 * desk.session.load())),
-        ("Latency", Unit::Seconds.format(frames as f64 / f64::from(rate))),
+        ("Latency", Unit::Seconds.format((1e5 * frames as f64 / f64::from(rate)).round() / 1e5)),
     ];
     let (rect, response) = ui.allocate_exact_size(vec2(92.0, 27.0), Sense::hover());
     let pen = Pen::plain(ui);
