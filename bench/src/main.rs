@@ -27,16 +27,16 @@ fn beside_the_peer(input: &Channels, wanted: &str) {
         "| workload | Weft, × real time | web-audio-api-rs | ratio | 32 frames | 441 frames | tail | silence |\n|---|---|---|---|---|---|---|---|"
     );
     let (length, quiet, mut ratios) = (input[0].len() as f64 / f64::from(RATE), silence(2, input[0].len()), Vec::new());
+    let long_quiet = silence(2, 40 * SECOND);
     for (name, patch) in workloads::all().into_iter().filter(|workload| workload.0.contains(wanted)) {
         let level = rms(&weft_tests::render(&patch, input).concat());
-        let theirs = best(|| {
-            let (seconds, output) = peer::render(&patch, input);
+        let [theirs, ours, short, odd, tail, idle] = best(|| {
+            let (theirs, output) = peer::render(&patch, input);
             assert!(db(rms(&output.concat()) / level).abs() < 12.0, "{name}: the peer does other work");
-            seconds
+            let [ours, short, odd] = [128, 32, 441].map(|frames| render(&patch, input, frames));
+            let tail = length * render_after(&patch, &[input], &cut(&quiet, ..SECOND), 128);
+            [theirs, ours, short, odd, tail, render_after(&patch, &[input, &long_quiet], &quiet, 128)]
         });
-        let [ours, short, odd] = [128, 32, 441].map(|frames| render(&patch, input, frames));
-        let tail = length * render_after(&patch, &[input], &cut(&quiet, ..SECOND), 128);
-        let idle = render_after(&patch, &[input, &quiet, &quiet, &quiet, &quiet], &quiet, 128);
         let [short, odd, tail, idle] = [short, odd, tail, idle].map(|seconds| seconds / ours);
         println!(
             "| {name} | {:.0} | {:.0} | {:.1} | {short:.2} | {odd:.2} | {tail:.2} | {idle:.3} |",
@@ -50,7 +50,8 @@ fn beside_the_peer(input: &Channels, wanted: &str) {
 }
 
 fn steadiness(input: &Channels) {
-    let times = timing::blocks(&workloads::reverb(4, 8 * SECOND), &weft_tests::joined(input.clone(), input.clone()));
+    let times =
+        timing::blocks(&workloads::reverb(4, 8 * SECOND), &input.iter().map(|channel| channel.repeat(4)).collect());
     let mean = times.iter().sum::<f64>() / times.len() as f64;
     println!(
         "| 8 s true-stereo reverb: 99.9th-percentile block over the mean | {:.2} |",
@@ -65,23 +66,28 @@ fn scaling(input: &Channels) {
     };
     let load = |patch: &Patch| {
         let text = graph_core::preset::to_text(patch);
-        best(|| {
-            seconds(|| graph_core::preset::parse(&text, "".as_ref()).and_then(|patch| patch.check(format(RATE, 2, 2))))
-        })
+        seconds(|| graph_core::preset::parse(&text, "".as_ref()).and_then(|patch| patch.check(format(RATE, 2, 2))))
     };
-    let [small, large] = [50, 500]
-        .map(workloads::mixer)
-        .map(|patch| [render(&patch, &cut(input, ..SECOND), 128), best(|| best(|| compile(&patch))), load(&patch)]);
+    let ([small, large], second) = ([50, 500].map(workloads::mixer), cut(input, ..SECOND));
+    let times = best(|| {
+        [
+            render(&small, &second, 128),
+            compile(&small),
+            load(&small),
+            render(&large, &second, 128),
+            compile(&large),
+            load(&large),
+        ]
+    });
+    let (small, large) = times.split_at(3);
     for (index, what) in ["render", "compile", "read and check"].into_iter().enumerate() {
         println!("| 1,000 nodes over 100, to {what} | {:.1} |", large[index] / small[index]);
     }
     println!("| 1,000 nodes, to compile | {:.1} ms |", 1000.0 * large[1]);
     let mut loose = workloads::mixer(500);
     loose.wires.retain(|wire| wire.to != "out" || wire.from == "s0_1");
-    println!(
-        "| 1,000 nodes that reach no output beside one strip, over that strip | {:.2} |",
-        render(&loose, input, 128) / render(&workloads::mixer(1), input, 128)
-    );
+    let [loose, alone] = best(|| [&loose, &workloads::mixer(1)].map(|patch| render(patch, input, 128)));
+    println!("| 1,000 nodes that reach no output beside one strip, over that strip | {:.2} |", loose / alone);
 }
 
 fn script(input: &Channels) {
@@ -99,13 +105,13 @@ fn script(input: &Channels) {
         }
     };
     let expected = weft_tests::render(&patch, input);
-    let native = best(|| {
+    let [native, scripted] = best(|| {
         let mut output = input.clone();
         let took = seconds(|| output.iter_mut().for_each(crush));
         assert!(output == expected, "the two bitcrushers differ");
-        took
+        [took, render(&patch, input, 128)]
     });
-    println!("| The bitcrusher script over the same loop in Rust | {:.1} |", render(&patch, input, 128) / native);
+    println!("| The bitcrusher script over the same loop in Rust | {:.1} |", scripted / native);
 }
 
 fn editor() {
@@ -139,6 +145,6 @@ fn editor() {
             context.tessellate(output.shapes, output.pixels_per_point)
         })
     };
-    let mean = best(|| (0..20).map(|_| frame()).sum::<f64>() / 20.0);
+    let [mean] = best(|| [(0..20).map(|_| frame()).sum::<f64>() / 20.0]);
     println!("| An editor frame with 200 nodes in view, laid out and tessellated | {:.1} ms |", 1000.0 * mean);
 }

@@ -4,7 +4,7 @@ use graph_core::{Patch, Processor};
 use std::time::Instant;
 use weft_tests::*;
 
-const RUNS: usize = 5;
+const RUNS: usize = 15;
 
 pub(crate) fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
     let started = Instant::now();
@@ -12,8 +12,12 @@ pub(crate) fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
     started.elapsed().as_secs_f64()
 }
 
-pub(crate) fn best(run: impl FnMut() -> f64) -> f64 {
-    std::iter::repeat_with(run).take(RUNS).fold(f64::INFINITY, f64::min)
+/// The runs take turns, so that a slow spell of the machine falls on all of them alike.
+pub(crate) fn best<const N: usize>(mut round: impl FnMut() -> [f64; N]) -> [f64; N] {
+    (0..RUNS).fold([f64::INFINITY; N], |best, _| {
+        let times = round();
+        std::array::from_fn(|index| best[index].min(times[index]))
+    })
 }
 
 /// A host's buffers are in the cache, so each block is copied to the same place first.
@@ -29,11 +33,9 @@ fn each_block(processor: &mut Processor, input: &Channels, frames: usize, mut af
 
 /// The seconds that `input` takes in blocks of `frames`, after `before` has played.
 pub(crate) fn render_after(patch: &Patch, before: &[&Channels], input: &Channels, frames: usize) -> f64 {
-    best(|| {
-        let mut rig = Rig::new(patch.clone(), 2);
-        before.iter().for_each(|before| each_block(&mut rig.processor, before, frames, || {}));
-        seconds(|| each_block(&mut rig.processor, input, frames, || {}))
-    })
+    let mut rig = Rig::new(patch.clone(), 2);
+    before.iter().for_each(|before| each_block(&mut rig.processor, before, frames, || {}));
+    seconds(|| each_block(&mut rig.processor, input, frames, || {}))
 }
 
 pub(crate) fn render(patch: &Patch, input: &Channels, frames: usize) -> f64 {

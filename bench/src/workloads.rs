@@ -116,8 +116,8 @@ pub(crate) fn all() -> Vec<(&'static str, Patch)> {
     ]
 }
 
-/// Ten seconds of noise with four beats a second.
+/// Five seconds of noise with four beats a second.
 pub(crate) fn input() -> Channels {
     let beat = |(frame, value): (usize, &f32)| value * (0.04 + 1.4 * (-((frame % 12_000) as f32) / 2500.0).exp());
-    noise(2, 10 * SECOND, 1).iter().map(|channel| channel.iter().enumerate().map(beat).collect()).collect()
+    noise(2, 5 * SECOND, 1).iter().map(|channel| channel.iter().enumerate().map(beat).collect()).collect()
 }
