@@ -11,9 +11,9 @@ use weft_tests::*;
 #[test]
 #[ignore = "it writes into docs"]
 fn take() {
-    let (display, jack) = (Display::start(), Jack::start("weft-test-screenshots"));
+    let display = Display::start();
     let shoot = |file: &str, name: &str, act: &dyn Fn(u32, &Screen)| {
-        let folder = Folder::default();
+        let (folder, jack) = (Folder::default(), Jack::start("weft-test-screenshots"));
         let app = App::start(&folder, &display, &jack.name, &[name, "--play"]);
         let twin = Screen::with(Rig::new(preset::factory_named(name).unwrap(), 2), vec2(1180.0, 720.0 - BAR));
         display.point(app.window, egui::pos2(700.0, 20.0));

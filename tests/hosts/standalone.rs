@@ -30,7 +30,7 @@ impl Jack {
             "--no-realtime",
             "--sync",
             "--timeout",
-            "5000",
+            "2000",
             "-d",
             "dummy",
             "-r",

@@ -15,7 +15,8 @@ pub(crate) struct WeftParams {
     /// Every control but the bypass, by its index.
     pub floats: Vec<FloatParam>,
     pub bypass: BoolParam,
-    /// Hosts notice a changed parameter but not changed state, so each edit moves this on.
+    /// Hosts notice a changed parameter but not changed state, so each edit moves this on. It must be automatable, or
+    /// Ardour ignores it.
     pub revision: IntParam,
 }
 
@@ -40,7 +41,6 @@ impl WeftParams {
             floats: Control::all().filter(|&control| control != Control::Bypass).map(float).collect(),
             bypass: BoolParam::new(id_and_name(Control::Bypass).1, false).make_bypass(),
             revision: IntParam::new("Revision", 0, IntRange::Linear { min: 0, max: REVISIONS - 1 })
-                .non_automatable()
                 .hide_in_generic_ui(),
             session,
         }

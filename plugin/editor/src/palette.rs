@@ -5,7 +5,7 @@ use crate::widgets::{caption, list_height, list_row, pen::Pen};
 use egui::{Align2, Area, Context, Frame, Id, Key, Order, Pos2, ScrollArea, TextEdit, vec2};
 use graph_core::{KINDS, Kind, Node};
 
-const WIDTH: f32 = 560.0;
+const WIDTH: f32 = 570.0;
 
 /// The ports that a kind must have to be offered.
 #[derive(Clone, Copy)]
@@ -86,7 +86,7 @@ impl Palette {
                             }
                             let (row, room) = list_row(ui, &format!("Add {}", kind.title), 24.0, index == self.chosen);
                             let (pen, (title, summary)) =
-                                (Pen::plain(ui), room.split_left_right_at_x(room.left() + 78.0));
+                                (Pen::plain(ui), room.split_left_right_at_x(room.left() + 86.0));
                             pen.text_in(
                                 title,
                                 Align2::LEFT_CENTER,
