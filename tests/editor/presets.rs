@@ -95,3 +95,16 @@ fn the_menu_exports_for_the_web() {
     screen.fill("File name", folder.path("site").to_str().unwrap());
     assert!(std::fs::read_to_string(folder.path("site/graph.mjs")).unwrap().contains("BiquadFilterNode"));
 }
+
+#[test]
+fn a_restored_patch_shows_whether_its_preset_holds_it() {
+    let body = |_: &_| {
+        let mut screen = Screen::new(Patch::default());
+        screen.click("Presets");
+        screen.enter("slapback");
+        assert!(!Screen::new(Patch::clone(&screen.patch())).has("unsaved changes"));
+        screen.fill("dull Q value", "2");
+        assert!(Screen::new(Patch::clone(&screen.patch())).has("unsaved changes"));
+    };
+    isolated(|_| (), body);
+}

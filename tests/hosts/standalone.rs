@@ -119,7 +119,7 @@ fn what_jack_hears_nulls_against_render_and_a_lost_server_is_survived() {
             "data/Weft/standalone/settings.json",
             json!({"source": {"file": folder.path("in.wav")}, "loop": false}).to_string(),
         );
-        let mut app = App::start(&folder, &display, &server, &["p.json"]);
+        let mut app = App::start(&folder, &display, &server, &["p.json", "--device", "JACK"]);
 
         let client = jack::Client::new("capture", jack::ClientOptions::NO_START_SERVER).unwrap().0;
         let (ports, heard) = (
@@ -158,6 +158,16 @@ fn what_jack_hears_nulls_against_render_and_a_lost_server_is_survived() {
         let [captured, expected] =
             [captured, expected].map(|channels| cut(&cut(&channels, first_sound(&channels).unwrap()..), ..44_100));
         assert_nulls(&captured, &expected, -100.0, "the capture");
+
+        assert!(!std::fs::read_to_string(folder.path("errors")).unwrap().contains("cannot"));
+
+        // The live input is the last item but one in the source's menu.
+        [egui::pos2(145.0, 720.0 - BAR / 2.0), egui::pos2(120.0, 720.0 - BAR - 44.0)]
+            .into_iter()
+            .for_each(|at| display.click(app.window, at));
+        wait_for("Weft's input ports", || {
+            (!client.as_client().ports(Some("_in:"), None, jack::PortFlags::IS_INPUT).is_empty()).then_some(())
+        });
 
         drop((client, jack));
         says(&folder, "lost");

@@ -113,7 +113,7 @@ pub fn wait_for<T>(what: &str, mut poll: impl FnMut() -> Option<T>) -> T {
     loop {
         match poll() {
             Some(result) => return result,
-            None => assert!(started.elapsed() < Duration::from_secs(90), "gave up waiting for {what}"),
+            None => assert!(started.elapsed() < Duration::from_secs(60), "gave up waiting for {what}"),
         }
         std::thread::sleep(Duration::from_millis(10));
     }

@@ -143,7 +143,13 @@ impl Desk {
     }
 
     pub(crate) fn set_option(&mut self, id: &str, name: &str, value: Value) -> bool {
-        self.edit(|patch| edits::set_option(patch, id, name, value))
+        let wants_file = name == "generate" && value == Value::Text("off".into());
+        let is_set = self.edit(|patch| edits::set_option(patch, id, name, value));
+        let patch = self.patch.clone();
+        if let Some(node) = patch.node(id).filter(|node| is_set && wants_file && patch.asset_of(node).is_none()) {
+            self.choose_asset(node);
+        }
+        is_set
     }
 
     /// Replaces the patch, and moves the host's macros to its values.

@@ -115,7 +115,7 @@ fn knob(
     let (_, changed) =
         knob.show(ui, &pen, Rect::from_center_size(cell.left_center() + vec2(size / 2.0, 1.0), Vec2::splat(size)));
     changed.into_iter().for_each(|value| desk.set_control(control, value));
-    let room = cell.with_min_x(cell.left() + size + 3.0).shrink2(vec2(0.0, 3.0));
+    let room = cell.with_min_x(cell.left() + size + 3.0).with_max_x(cell.right() - 2.0).shrink2(vec2(0.0, 3.0));
     let small = if cell.width() < 90.0 { 1.5 } else { 0.0 };
     match value {
         Some(value) => {

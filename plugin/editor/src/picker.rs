@@ -203,6 +203,15 @@ impl Picker {
                 .max_height(height)
                 .min_scrolled_height(height)
                 .auto_shrink(false);
+            if self.entries.is_empty() {
+                Pen::plain(ui).text(
+                    Rect::from_min_size(ui.cursor().min, vec2(ui.available_width(), height)),
+                    Align2::CENTER_CENTER,
+                    "Nothing to choose in this folder",
+                    12.0,
+                    theme::MUTED,
+                );
+            }
             list.show_rows(ui, 24.0, self.entries.len(), |ui, rows| {
                 for (path, is_folder) in &self.entries[rows] {
                     let name = path.file_name().unwrap_or_default().to_string_lossy();

@@ -69,7 +69,9 @@ impl Bar {
     fn source_menu(&mut self, ui: &mut Ui, player: &mut Player, bus: usize, width: f32) {
         let current = player.sources[bus].0.clone();
         let text = match bus {
-            1 if current == Source::Nothing => RichText::new("No side chain").color(theme::MUTED),
+            1 if current == Source::Nothing => {
+                RichText::new(if width < 100.0 { "Side: off" } else { "No side chain" }).color(theme::MUTED)
+            }
             1 => format!("Side: {}", current.name()).into(),
             _ => current.name().into(),
         };
@@ -95,7 +97,10 @@ impl Bar {
     fn recording(&mut self, ui: &mut Ui, player: &mut Player) {
         if player.is_busy() {
             ui.add_sized(vec2(68.0, 24.0), egui::Spinner::new());
-        } else if menu_button(ui, "Bounce", "Bounce".into(), 68.0)
+        } else if ui
+            .add_enabled_ui(player.sources[0].1.is_some(), |ui| menu_button(ui, "Bounce", "Bounce".into(), 68.0))
+            .inner
+            .on_disabled_hover_text("Only a file or a test signal can be bounced. Record the live input instead.")
             .on_hover_text("Renders the source through the patch to a file")
             .clicked()
         {
@@ -103,7 +108,6 @@ impl Bar {
                 Some((Picker::save("Bounce to a file", FileKind::Audio, None, "Weft bounce.wav"), Purpose::Bounce));
         }
         let elapsed = player.recorder.as_ref().map(|recorder| recorder.started.elapsed());
-        elapsed.iter().for_each(|elapsed| _ = ui.colored_label(theme::DANGER, clock(elapsed.as_secs_f64())));
         if Icon::Record
             .toggle(
                 ui,
@@ -123,6 +127,7 @@ impl Bar {
                 }
             }
         }
+        elapsed.iter().for_each(|elapsed| _ = ui.colored_label(theme::DANGER, clock(elapsed.as_secs_f64())));
     }
 
     fn device_menu(&mut self, ui: &mut Ui, player: &mut Player, width: f32) {

@@ -25,10 +25,21 @@ fn name_of(host: &cpal::Host, device: &cpal::Device) -> String {
     }
 }
 
+/// JACK has one device for each direction, though each claims to do both.
+fn is_jack(host: &cpal::Host) -> bool {
+    host.id().name() == "JACK"
+}
+
+fn outputs(host: &cpal::Host) -> Vec<cpal::Device> {
+    if is_jack(host) {
+        Vec::from_iter(host.default_output_device())
+    } else {
+        host.output_devices().into_iter().flatten().collect()
+    }
+}
+
 pub(super) fn output_names() -> Vec<String> {
-    let names = |host: cpal::Host| {
-        host.output_devices().into_iter().flatten().map(|device| name_of(&host, &device)).collect::<Vec<_>>()
-    };
+    let names = |host: cpal::Host| outputs(&host).iter().map(|device| name_of(&host, device)).collect::<Vec<_>>();
     // ALSA's null device takes audio as fast as it comes, and plays none.
     hosts().flat_map(names).filter(|name| name != "ALSA: null").collect()
 }
@@ -110,7 +121,7 @@ impl Output {
         let find = |host: cpal::Host| {
             let device = match name {
                 Some(name) => {
-                    host.output_devices().ok()?.find(|device| name_of(&host, device).eq_ignore_ascii_case(name))
+                    outputs(&host).into_iter().find(|device| name_of(&host, device).eq_ignore_ascii_case(name))
                 }
                 None => host.default_output_device(),
             };
@@ -123,7 +134,8 @@ impl Output {
         let (rig, parts, spent) = Rig::new(remote.clone(), channels);
         let stream = for_format!(supported.sample_format(), play(&device, config, rig, has_ended.clone()))?;
         let name = Some(name_of(&host, &device));
-        let input_device = if device.supports_input() { Some(device) } else { host.default_input_device() };
+        let input_device =
+            if device.supports_input() && !is_jack(&host) { Some(device) } else { host.default_input_device() };
         Ok(Self { name, sample_rate, channels, parts, spent, has_ended, input_device, _stream: Some(stream) })
     }
 

@@ -195,10 +195,18 @@ pub(crate) fn make_room(patch: &mut Patch, wire: &graph_core::Wire, id: &str) {
 pub(crate) fn find_room(patch: &mut Patch, id: &str) {
     let cards = scene::cards(patch);
     let Some(index) = patch.nodes.iter().position(|node| node.id == id) else { return };
-    let mut rect = cards[index].rect.translate(-cards[index].rect.size() * vec2(0.5, 0.0));
+    let wanted = cards[index].rect.translate(-cards[index].rect.size() * vec2(0.5, 0.0));
     let others = || cards.iter().enumerate().filter(|(other, _)| *other != index).map(|(_, card)| card.rect);
-    while let Some(other) = others().find(|other| other.expand(GAP.y - 1.0).intersects(rect)) {
-        rect = rect.translate(vec2(0.0, other.bottom() + GAP.y - rect.top()));
-    }
+    let lowered = |columns: f32| {
+        let mut rect = wanted.translate(vec2(columns * (wanted.width() + GAP.x), 0.0));
+        while let Some(other) = others().find(|other| other.expand(GAP.y - 1.0).intersects(rect)) {
+            rect = rect.translate(vec2(0.0, other.bottom() + GAP.y - rect.top()));
+        }
+        rect
+    };
+    // Windows are wide, so room to the side counts as nearer than room below.
+    let distance = |rect: &Rect| ((rect.min - wanted.min) * vec2(1.0, ASPECT)).length();
+    let places = [0.0, 1.0, -1.0, 2.0, -2.0].map(lowered);
+    let rect = places.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(wanted);
     patch.nodes[index].position = Some(rect.min.round().into());
 }

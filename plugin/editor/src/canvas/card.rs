@@ -255,6 +255,9 @@ impl Canvas {
                 theme::TEXT,
                 (card.width() - 14.0).max(190.0),
             );
+            if number == 0 && card.top() < self.camera.screen.bottom() {
+                corner.y = corner.y.min(self.camera.screen.bottom() - galley.size().y - 14.0);
+            }
             let rect = Rect::from_min_size(corner, galley.size() + vec2(14.0, 10.0));
             pen.painter.rect(rect, 5.0, theme::WELL.lerp_to_gamma(colour, 0.16), (1.0, colour), StrokeKind::Inside);
             pen.painter.galley(corner + vec2(7.0, 5.0), galley, theme::TEXT);

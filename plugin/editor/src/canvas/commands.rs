@@ -92,7 +92,7 @@ impl Canvas {
         match command {
             Command::Add => {
                 // Below the middle, where it would lie on a new patch's wire and seem to be connected.
-                let at = self.camera.centre + vec2(-80.0, 40.0);
+                let at = self.camera.centre + vec2(0.0, 40.0);
                 self.open_palette(self.camera.screen.left_top() + vec2(12.0, 8.0), at, Attach::Anywhere)
             }
             Command::AddAt(at) => self.open_palette(self.camera.on_screen(at), at, Attach::Nothing),

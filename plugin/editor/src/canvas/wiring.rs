@@ -289,7 +289,7 @@ impl Canvas {
         if scene
             .cards
             .last()
-            .is_some_and(|card| !self.camera.screen.contains_rect(self.camera.rect_on_screen(card.header())))
+            .is_some_and(|card| !self.camera.screen.contains_rect(self.camera.rect_on_screen(card.rect)))
         {
             self.fit();
         }

@@ -29,7 +29,7 @@ pub(super) fn show(ui: &mut Ui, desk: &mut Desk, node: &Node) {
             }
             if !spec.is_k_rate {
                 let switch =
-                    ui.toggle_value(&mut param.k_rate, "k-rate").accessible_name(format!("{} is k-rate", spec.name));
+                    ui.checkbox(&mut param.k_rate, "k-rate").accessible_name(format!("{} is k-rate", spec.name));
                 switch.on_hover_text("Reads automation and wires once every 128 frames, not at each frame.");
             }
         });

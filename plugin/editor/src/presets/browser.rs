@@ -37,6 +37,11 @@ impl Browser {
             if !std::mem::replace(&mut self.has_been_shown, true) {
                 search.request_focus();
             }
+            let is_entered = search.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
+            if let Some(entry) = presets.entries.iter().find(|entry| is_entered && self.lists(entry)) {
+                load(desk, entry.source.clone());
+                return false;
+            }
             let height = list_height(ctx, 430.0, 170.0);
             let list = |name| {
                 ScrollArea::vertical().id_salt(name).max_height(height).min_scrolled_height(height).auto_shrink(false)
@@ -129,7 +134,7 @@ impl Browser {
             Align2::LEFT_CENTER,
             &entry.category,
             10.5,
-            theme::FAINT,
+            theme::MUTED,
         );
         pen.text(room, Align2::LEFT_BOTTOM, &entry.description, 11.0, theme::MUTED);
         if row.clicked() && !(row.double_clicked() && is_current) {

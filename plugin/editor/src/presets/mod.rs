@@ -4,6 +4,7 @@ mod browser;
 mod library;
 mod save;
 
+use crate::canvas::arrange;
 use crate::desk::Desk;
 use crate::widgets::pen::Pen;
 use crate::{Control, Editor, FileKind, Icon, Picker, icon_button, theme};
@@ -22,6 +23,7 @@ pub(crate) struct Presets {
     saved: Arc<Patch>,
     /// The patch that was last compared with it, and whether they differed.
     compared: (Arc<Patch>, bool),
+    has_sought_source: bool,
     entries: Vec<Entry>,
     browser: Option<Browser>,
     form: Option<SaveForm>,
@@ -34,6 +36,7 @@ impl Presets {
             source: None,
             compared: (desk.patch.clone(), false),
             saved,
+            has_sought_source: false,
             entries: Vec::new(),
             browser: None,
             form: None,
@@ -95,7 +98,7 @@ impl Presets {
         }
     }
 
-    /// After a host's restore there is no source, so the name has to do.
+    /// Without a source, the name has to do.
     fn is_current(&self, entry: &Entry, desk: &Desk) -> bool {
         self.source
             .as_ref()
@@ -112,9 +115,32 @@ impl Presets {
     }
 
     pub(crate) fn show(&mut self, ctx: &Context, desk: &mut Desk) {
+        if !std::mem::replace(&mut self.has_sought_source, true) {
+            seek_source(desk, self.saved.clone());
+        }
         self.browser = self.browser.take().and_then(|mut browser| browser.show(ctx, desk, self).then_some(browser));
         self.form = self.form.take().and_then(|mut form| form.show(ctx, desk, self.source.as_ref()).then_some(form));
     }
+}
+
+/// A restored patch may hold changes that its preset lacks, so it is compared with the preset of its name.
+fn seek_source(desk: &mut Desk, restored: Arc<Patch>) {
+    let name = restored.name.clone();
+    let seek = move || {
+        let entries = if name.is_empty() { Vec::new() } else { library::scan() };
+        let source = entries
+            .into_iter()
+            .filter(|entry| entry.name == name)
+            .max_by_key(Entry::is_users)
+            .map(|entry| entry.source);
+        let patch = source.as_ref().and_then(|source| source.open().ok()).unwrap_or_default();
+        (source, arrange::placed(Arc::new(patch)))
+    };
+    desk.jobs.run(seek, move |editor, (source, patch)| {
+        if Arc::ptr_eq(&editor.presets.saved, &restored) {
+            editor.presets.mark_saved(source, Arc::unwrap_or_clone(patch));
+        }
+    });
 }
 
 fn rescan(desk: &mut Desk, then: impl FnOnce(&mut Editor) + Send + 'static) {
