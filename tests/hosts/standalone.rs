@@ -177,3 +177,34 @@ fn what_jack_hears_nulls_against_render_and_a_lost_server_is_survived() {
     };
     isolated(|command| _ = command.env("JACK_DEFAULT_SERVER", "weft-test-standalone"), body);
 }
+
+#[test]
+fn a_midi_device_plays_the_note_node() {
+    let body = |_: &_| {
+        let (folder, display, server) =
+            (Folder::default(), Display::start(), std::env::var("JACK_DEFAULT_SERVER").unwrap());
+        let _jack = Jack::start(&server);
+        let client = jack::Client::new("keys", jack::ClientOptions::NO_START_SERVER).unwrap().0;
+        let (mut keys, ear) = (
+            client.register_port("out", jack::MidiOut::default()).unwrap(),
+            client.register_port("in", jack::AudioIn::default()).unwrap(),
+        );
+        let heard = Arc::new(Mutex::new(0.0));
+        let shared = heard.clone();
+        let play = move |_: &jack::Client, scope: &jack::ProcessScope| {
+            keys.writer(scope).write(&jack::RawMidi { time: 0, bytes: &[0x90, 57, 100] }).unwrap();
+            *shared.lock().unwrap() = ear.as_slice(scope)[0];
+            jack::Control::Continue
+        };
+        let client = client.activate_async((), jack::contrib::ClosureProcessHandler::new(play)).unwrap();
+        folder.preset("p.json", &patch(json!({"key": ["note"], "khz": ["gain", {"gain": 0.001}]}), "key>khz>out"));
+        folder.write("data/Weft/standalone/settings.json", json!({"midi": "JACK: keys:out"}).to_string());
+        let _app = App::start(&folder, &display, &server, &["p.json"]);
+        let output = wait_for("Weft's ports", || {
+            client.as_client().ports(Some("_out:"), None, jack::PortFlags::IS_OUTPUT).pop()
+        });
+        client.as_client().connect_ports_by_name(&output, "keys:in").unwrap();
+        wait_for("220 Hz", || ((*heard.lock().unwrap() - 0.22f32).abs() < 1e-4).then_some(()));
+    };
+    isolated(|command| _ = command.env("JACK_DEFAULT_SERVER", "weft-test-midi"), body);
+}

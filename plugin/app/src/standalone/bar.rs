@@ -137,7 +137,7 @@ impl Bar {
         });
         let button = menu_button(ui, "Devices", text, width);
         if button.clicked() {
-            self.devices = [device::output_names(), device::midi_names()];
+            self.devices = [device::output_names(), super::midi::names()];
         }
         Popup::menu(&button).show(|ui| {
             let (channels, frames) = (player.output.channels, player.remote.block_frames.load(Relaxed));

@@ -1,4 +1,4 @@
-//! Sound and MIDI devices, and the clock that stands in where there is no sound device.
+//! Sound devices, and the clock that stands in where there is none.
 
 use super::rig::{Part, Remote, Rig};
 use anyhow::{Context, Result, anyhow, bail};
@@ -177,21 +177,4 @@ impl Drop for Output {
     fn drop(&mut self) {
         self.has_ended.store(true, Relaxed);
     }
-}
-
-pub(super) fn midi_names() -> Vec<String> {
-    let names = |input: midir::MidiInput| input.ports().iter().flat_map(|port| input.port_name(port)).collect();
-    midir::MidiInput::new("Weft").map(names).unwrap_or_default()
-}
-
-pub(super) fn open_midi(name: &str) -> Result<(midir::MidiInputConnection<()>, Consumer<[u8; 3]>)> {
-    let input = midir::MidiInput::new("Weft")?;
-    let port = input
-        .ports()
-        .into_iter()
-        .find(|port| input.port_name(port).is_ok_and(|other| other == name))
-        .context("it was not found")?;
-    let (mut producer, consumer) = RingBuffer::new(1024);
-    let forward = move |_, message: &[u8], (): &mut ()| _ = message.try_into().map(|message| producer.push(message));
-    Ok((input.connect(&port, "in", forward, ()).map_err(|error| anyhow!("{error}"))?, consumer))
 }

@@ -3,6 +3,7 @@
 mod bar;
 mod device;
 mod memory;
+mod midi;
 mod player;
 mod recorder;
 mod rig;

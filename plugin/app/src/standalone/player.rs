@@ -1,6 +1,6 @@
 //! The standalone host's control side: keeps a device, the sources, the recorder and the MIDI input going.
 
-use super::device::{self, Output};
+use super::device::Output;
 use super::memory::Settings;
 use super::recorder::Recorder;
 use super::rig::{Deck, Feed, Part, Remote};
@@ -28,7 +28,7 @@ pub(super) struct Player {
     /// The main source and the side chain, with their audio at the device's rate.
     pub sources: [(Source, Option<Arc<Audio>>); 2],
     pub recorder: Option<Recorder>,
-    pub midi: Option<(String, midir::MidiInputConnection<()>)>,
+    pub midi: Option<(String, super::midi::Connection)>,
     pub notices: Notices,
     session: Arc<Session>,
     /// The device that the user chose.
@@ -155,7 +155,7 @@ impl Player {
     pub(super) fn use_midi(&mut self, name: Option<String>) {
         self.midi = None;
         let opened = name.and_then(|name| {
-            let result = device::open_midi(&name).with_context(|| format!("cannot use the MIDI device {name}"));
+            let result = super::midi::open(&name).with_context(|| format!("cannot use the MIDI device {name}"));
             self.report(result).map(|(connection, messages)| ((name, connection), messages))
         });
         let (midi, messages) = opened.unzip();
