@@ -66,7 +66,10 @@ fn every_preset_plays_at_the_lowest_and_the_highest_sample_rate() {
     for ((name, patch), sample_rate) in preset::factory().flat_map(|preset| [(preset.clone(), 1000), (preset, 768_000)])
     {
         let mut rig = Rig::with_format(patch, format(sample_rate, 2, 2));
-        assert!(peak(&rig.bounce(&noise(2, 3000, 1)).concat()) > 0.0, "{name} at {sample_rate} Hz");
+        assert!(
+            peak(&rig.bounce(&noise(2, sample_rate as usize / 10, 1)).concat()) > 0.0,
+            "{name} at {sample_rate} Hz"
+        );
         assert_eq!(rig.session.take_faults(), [], "{name} at {sample_rate} Hz");
     }
 }

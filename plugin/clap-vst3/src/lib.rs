@@ -1,6 +1,7 @@
 //! Weft as CLAP and VST3, with one class for each channel layout: VST3 wants a side chain as wide as the main bus,
 //! and some hosts never ask for another layout than the first.
 
+mod handle;
 mod params;
 mod window;
 

@@ -1,5 +1,6 @@
 //! The editor in a window of the host's. The editor outlives its windows, which are sized from the session's view.
 
+use crate::handle::Handle;
 use crate::params::{REVISIONS, WeftParams};
 use graph_core::View;
 use nice_plug::context::gui::GuiContext;
@@ -7,11 +8,11 @@ use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{HostMethods, SpawnedEditor};
 use nice_plug::prelude::*;
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
-use nice_plug_egui::{EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier};
+use nice_plug_egui::{EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier};
 use parking_lot::Mutex;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use weft_editor::{Control, Host};
+use weft_editor::{Control, Host, ThreadMark};
 
 /// What the editor reaches the host through.
 #[derive(Clone)]
@@ -87,7 +88,7 @@ impl Window {
 }
 
 impl Editor for Window {
-    type Handle = EguiEditorHandle;
+    type Handle = Handle;
 
     fn spawn(
         &self,
@@ -100,14 +101,13 @@ impl Editor for Window {
         let view = self.link.params.session.view();
         let state = EguiEditorState::from_size(LogicalSize::new(view.size[0], view.size[1]), view.scale);
         let settings = EguiNiceSettings::new().with_tile("Weft").with_resize_hint(self.resize_hint());
-        let editor = nice_plug_egui::create_egui_editor(state, RepaintNotifier::new(), settings, Open(self.clone()));
-        editor.ok_or("the editor could not be made")?.spawn(
-            parent,
-            wait_for_parent,
-            fallback_scale_factor,
-            context,
-            host,
-        )
+        let (mark, wait) = ThreadMark::pair();
+        let editor =
+            nice_plug_egui::create_egui_editor(state, RepaintNotifier::new(), settings, Open(self.clone(), mark));
+        let editor = editor.ok_or("the editor could not be made")?;
+        let SpawnedEditor { handle, window } =
+            editor.spawn(parent, wait_for_parent, fallback_scale_factor, context, host)?;
+        Ok(SpawnedEditor { handle: Handle(handle), window: (window, wait) })
     }
 
     fn size(&self) -> NativeSize<u32> {
@@ -125,10 +125,11 @@ impl Editor for Window {
 }
 
 /// Lives as long as one window.
-struct Open(Window);
+struct Open(Window, ThreadMark);
 
 impl NiceEguiApp for Open {
     fn build(&mut self, egui: egui::Context, context: GuiContext, frame: &mut Frame) -> Result<(), HandlerError> {
+        self.1.place();
         weft_editor::theme::install(&egui);
         *self.0.link.context.lock() = Some(context);
         self.0.system_scale.store(frame.baseview_window().size().scale_factor as f32, Relaxed);

@@ -18,6 +18,7 @@ mod presets;
 pub mod theme;
 mod top_bar;
 mod widgets;
+mod window_thread;
 
 use canvas::Canvas;
 use desk::Desk;
@@ -30,6 +31,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 pub use widgets::icons::{Icon, icon_button};
+pub use window_thread::{ThreadMark, ThreadWait};
 
 /// Meters and scopes move at this pace.
 const FRAME: Duration = Duration::from_millis(33);

@@ -14,8 +14,8 @@ use std::ffi::{c_char, c_int, c_void};
 use std::ptr::{null, null_mut};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::mpsc::{Receiver, Sender};
-use weft_editor::{Control, Editor, Host};
+use std::sync::mpsc::Sender;
+use weft_editor::{Control, Editor, Host, ThreadMark, ThreadWait};
 
 enum Message {
     Set(Control, f32),
@@ -57,10 +57,12 @@ struct App {
     link: Link,
     /// Takes the X11 id of the window, which only the window's own thread is told.
     opened: Sender<usize>,
+    mark: ThreadMark,
 }
 
 impl egui_baseview::App for App {
     fn build(&mut self, egui: egui::Context, frame: &mut Frame) -> Result<(), HandlerError> {
+        self.mark.place();
         weft_editor::theme::install(&egui);
         match frame.baseview_window().window_handle()?.as_raw() {
             RawWindowHandle::Xlib(handle) => self.opened.send(handle.window as usize)?,
@@ -86,9 +88,8 @@ impl Drop for App {
 }
 
 struct Ui {
-    window: Option<Window>,
-    /// Disconnects once the editor is gone, which can be after the window has been closed.
-    opened: Receiver<usize>,
+    /// Dropped in this order.
+    window: Option<(Window, ThreadWait)>,
     link: Link,
     write: LV2UI_Write_Function,
     controller: LV2UI_Controller,
@@ -171,8 +172,9 @@ unsafe extern "C" fn instantiate(
             .with_min_size(Some(LogicalSize::new(View::SMALLEST[0] * scale, View::SMALLEST[1] * scale)))
             .with_zoom_factor(scale)
             .with_parent(parent.as_ref());
-        let (sender, opened) = std::sync::mpsc::channel();
-        let app = App { editor: Editor::new(session, Box::new(link.clone())), link: link.clone(), opened: sender };
+        let ((sender, opened), (mark, wait)) = (std::sync::mpsc::channel(), ThreadMark::pair());
+        let app =
+            App { editor: Editor::new(session, Box::new(link.clone())), link: link.clone(), opened: sender, mark };
         let window = EguiWindow::create(settings, app).ok()?;
         window.show().ok()?;
         let id = opened.recv_timeout(std::time::Duration::from_secs(10)).ok()?;
@@ -180,7 +182,7 @@ unsafe extern "C" fn instantiate(
         unsafe { *widget = id as LV2UI_Widget };
         link.outbox.lock().push(Message::Resized(window.size().physical));
         let mut ui =
-            Ui { window: Some(window), opened, link, write, controller, touch, resize, size: PhysicalSize::new(0, 0) };
+            Ui { window: Some((window, wait)), link, write, controller, touch, resize, size: PhysicalSize::new(0, 0) };
         ui.flush();
         Some(Box::into_raw(Box::new(ui)).cast())
     };
@@ -191,8 +193,7 @@ unsafe extern "C" fn cleanup(handle: LV2UI_Handle) {
     // SAFETY: the handle came from `Box::into_raw`, and the host never uses it again.
     let mut ui = unsafe { Box::from_raw(handle.cast::<Ui>()) };
     guarded((), || {
-        ui.window.take().into_iter().for_each(Window::close);
-        _ = ui.opened.recv_timeout(std::time::Duration::from_secs(2));
+        ui.window = None;
         // Closing ends a gesture that was under way, which the host must hear of.
         ui.resize = None;
         ui.flush();
@@ -218,7 +219,7 @@ unsafe extern "C" fn idle(handle: LV2UI_Handle) -> c_int {
     let ui = unsafe { &mut *handle.cast::<Ui>() };
     guarded(1, || {
         ui.flush();
-        c_int::from(!ui.window.as_ref().is_some_and(Window::is_open))
+        c_int::from(!ui.window.as_ref().is_some_and(|(window, _)| window.is_open()))
     })
 }
 
@@ -227,7 +228,9 @@ unsafe extern "C" fn resize_by_host(handle: LV2UI_Feature_Handle, width: c_int, 
     let window = unsafe { &(*handle.cast::<Ui>()).window };
     let size = PhysicalSize::new(width.max(1) as u32, height.max(1) as u32);
     guarded(1, || {
-        window.as_ref().map_or(1, |window| c_int::from(window.size().physical != size && window.resize(size).is_err()))
+        window
+            .as_ref()
+            .map_or(1, |(window, _)| c_int::from(window.size().physical != size && window.resize(size).is_err()))
     })
 }
 
