@@ -104,7 +104,8 @@ impl Display {
     }
 
     pub(crate) fn screenshot(&self, window: u32, path: &Path) {
-        let script = r#"xwd -silent -id "$0" | convert xwd:- -strip -define png:compression-level=9 "$1""#;
-        run(self.command("sh").args(["-c", script, &window.to_string()]).arg(path));
+        let flags =
+            format!("-y -f x11grab -draw_mouse 0 -window_id {window} -i {} -frames:v 1 -pix_fmt rgb24", self.name);
+        run(self.command("ffmpeg").args(flags.split(' ')).arg(path));
     }
 }

@@ -28,7 +28,6 @@ pub(crate) const HOSTS: Packages = &[
     "xdotool:xdotool",
     "openbox:openbox",
     "x11-apps:xwd",
-    "imagemagick:convert",
     "lilv-utils:lv2apply",
     "lv2-dev",
     "sordi:sord_validate",
