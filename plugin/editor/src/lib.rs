@@ -108,11 +108,12 @@ impl Editor {
 
     /// Gives a dropped audio file to the convolver or sample under the pointer. Returns whether there was one.
     pub fn drop_audio(&mut self, path: &Path) -> bool {
-        let node = self
-            .canvas
-            .hovered
-            .clone()
-            .filter(|id| self.desk.patch.node(id).is_some_and(|node| node.asset_option().is_some()));
+        let node = self.canvas.hovered.clone().filter(|id| {
+            self.desk
+                .patch
+                .node(id)
+                .is_some_and(|node| node.asset_option().is_some_and(|option| option.form == graph_core::Form::Audio))
+        });
         node.map(|id| self.desk.load_asset(&id, path.to_owned())).is_some()
     }
 
