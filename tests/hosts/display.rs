@@ -4,16 +4,21 @@ use egui::Pos2;
 use std::io::BufRead;
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 use weft_tests::process::{Running, run, wait_for};
 
 pub(crate) struct Display {
     pub name: String,
     _programs: Vec<Running>,
+    _turn: Option<MutexGuard<'static, ()>>,
 }
 
 impl Display {
     pub(crate) fn start() -> Self {
+        // Drawing in software takes a whole core, and a starved window falls behind the pointer.
+        static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+        let turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
         let arguments = ["-displayfd", "1", "-screen", "0", "2400x1500x24", "-nolisten", "tcp", "-noreset"];
         let mut server =
             Running::start(Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).stderr(Stdio::null()));
@@ -22,7 +27,7 @@ impl Display {
         let name = format!(":{}", number.trim());
         let manager =
             Running::start(Command::new("openbox").env("DISPLAY", &name).stdout(Stdio::null()).stderr(Stdio::null()));
-        let display = Self { name, _programs: vec![manager, server] };
+        let display = Self { name, _programs: vec![manager, server], _turn: Some(turn) };
         wait_for("the window manager", || {
             display.command("xdotool").arg("get_desktop").output().unwrap().status.success().then_some(())
         });
@@ -38,7 +43,7 @@ impl Display {
 
     /// The one that this process was given.
     pub(crate) fn given() -> Self {
-        Self { name: std::env::var("DISPLAY").unwrap(), _programs: Vec::new() }
+        Self { name: std::env::var("DISPLAY").unwrap(), _programs: Vec::new(), _turn: None }
     }
 
     fn command(&self, program: &str) -> Command {
@@ -77,7 +82,7 @@ impl Display {
 
     /// Time for a few frames in software.
     pub(crate) fn pause(&self) {
-        std::thread::sleep(Duration::from_millis(350));
+        std::thread::sleep(Duration::from_millis(500));
     }
 
     pub(crate) fn click(&self, window: u32, at: Pos2) {

@@ -56,6 +56,8 @@ fn two_editors_take_clicks_and_typing_after_50_openings<D: Driver>() {
         windows.iter().for_each(|&window| wait_for("a frame", || display.has_drawn(window).then_some(())))
     });
     display.xdotool(&format!("windowmove {} 0 40 windowmove {} 1200 40", windows[0], windows[1]));
+    // The window manager moves them in its own time.
+    during(&mut plugins, || (0..3).for_each(|_| display.pause()));
     let (add, knob) = (layout.at("Add node"), layout.at("Macro 1"));
     for (index, word) in ["compressor", "convolver"].into_iter().enumerate() {
         let heard = during(&mut plugins, || {

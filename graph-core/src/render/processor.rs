@@ -179,22 +179,8 @@ impl Processor {
         sidechain: &[impl AsRef<[f32]>],
         frames: Range<usize>,
     ) {
-        let is_watched = self.elapsed < self.link.watched_until.load(Relaxed);
-        if self.is_dozing && !is_watched && self.has_no_news() {
-            let is_silent = |channel: &[f32]| {
-                channel
-                    .get(frames.clone())
-                    .is_some_and(|frames| frames.iter().fold(0, |bits, frame| bits | frame.to_bits()) == 0)
-            };
-            // In place, silence is its own answer.
-            if channels.iter_mut().all(|bus| is_silent(bus.as_mut()))
-                && sidechain.iter().all(|bus| is_silent(bus.as_ref()))
-            {
-                self.count(frames.len());
-                return self.link.elapsed.store(self.elapsed, Relaxed);
-            }
-        }
         let _flush = FlushDenormals::new();
+        let is_watched = self.elapsed < self.link.watched_until.load(Relaxed);
         let started = is_watched.then(Instant::now);
         let render = || {
             self.receive();
@@ -299,26 +285,13 @@ impl Processor {
         schedule.peaks[MASTER] != 0.0
     }
 
-    #[inline]
-    fn has_no_news(&self) -> bool {
-        !self.are_controls_new
-            && self.triggers == [None; 2]
-            && self.update.is_none()
-            && !self.link.has_mail.load(Relaxed)
-    }
-
-    #[inline]
-    fn count(&mut self, frames: usize) {
-        self.clock += frames as u64;
-        self.elapsed += frames as u64;
-        self.anchor.1 += frames as u64;
-        self.faded_frames = self.faded_frames.saturating_add(frames);
-    }
-
     /// Moves time on, and does what waits for the end of a quantum.
     #[inline]
     fn advance(&mut self, span: Span) {
-        self.count(span.len);
+        self.clock += span.len as u64;
+        self.elapsed += span.len as u64;
+        self.anchor.1 += span.len as u64;
+        self.faded_frames = self.faded_frames.saturating_add(span.len);
         if !span.ends_quantum() {
             return;
         }
