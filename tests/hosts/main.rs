@@ -11,6 +11,7 @@ mod other_hosts;
 mod plugins;
 mod screenshots;
 mod standalone;
+mod state;
 mod windows;
 
 /// Makes a test for each plugin format out of functions that are generic over it. Each runs in a process of its own,

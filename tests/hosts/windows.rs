@@ -1,10 +1,10 @@
 //! The editor embedded in a host's window.
 
 use crate::display::Display;
-use crate::drivers::{Driver, Heard};
+use crate::drivers::{Clap, Driver, Heard, Vst3};
 use crate::plugins::fader;
 use egui::vec2;
-use weft_tests::process::wait_for;
+use weft_tests::process::{isolated, wait_for};
 use weft_tests::screen::Screen;
 use weft_tests::*;
 use x11rb::connection::Connection;
@@ -87,5 +87,51 @@ fn two_editors_take_clicks_and_typing_after_50_openings<D: Driver>() {
     plugins[0].load(&state);
     assert_eq!(plugins[0].play(&vec![vec![0.5; 4]; 2])[0], [0.25; 4]);
     assert_eq!(during(&mut plugins, || display.pause()), [[], []]);
+
+    // State that is cut short is explained, and is kept until the user discards it.
+    let (damaged, mut layout) = (&state[..state.len() / 2], layout);
+    layout.rig.session.restore_state("{");
+    layout.settle();
+    let discard = layout.at("Discard it and start anew");
+    plugins[0].load(damaged);
+    assert_eq!(during(&mut plugins, || display.pause()), [[], []]);
+    assert_eq!(plugins[0].save(), damaged);
+    let [heard, _] = during(&mut plugins, || display.click(windows[0], discard));
+    assert!(heard.contains(&Heard::Changed) && plugins[0].save() != damaged);
     plugins.iter_mut().for_each(D::close);
+}
+
+/// LV2 hosts take on a new latency without a restart.
+#[test]
+fn tails_outlast_the_restart_that_an_edit_of_the_latency_causes_but_no_other() {
+    fn check<D: Driver>() {
+        // A loop that holds one impulse for ever, with a compressor beside it.
+        let nodes = json!({"hold": ["delay", {"delayTime": 0.01}], "comp": ["compressor"]});
+        let patch = patch(nodes, "in>hold>out hold>hold in>comp>out");
+        let (display, x, layout) = (Display::given(), x11rb::connect(None).unwrap().0, Screen::new(patch.clone()));
+        let (mut plugin, window) = (D::playing(&patch, 2), parent(&x));
+        let tail = |plugin: &mut D| peak(&plugin.play(&silence(2, 2000))[0]);
+        plugin.play(&impulse(2, 2000, 0, 0.5));
+        plugin.open(window);
+        wait_for("a frame", || (plugin.idle().is_empty() && display.has_drawn(window)).then_some(()));
+        assert_eq!(plugin.latency(), 288);
+        let node = layout.title("comp");
+        std::thread::scope(|scope| {
+            scope.spawn(|| {
+                display.click(window, node);
+                display.xdotool("key Delete");
+            });
+            wait_for("the edit", || {
+                plugin.idle();
+                tail(&mut plugin);
+                (plugin.latency() == 0).then_some(())
+            });
+            plugin.activate();
+            assert!(tail(&mut plugin) > 0.1, "the restart cut the tail");
+        });
+        plugin.activate();
+        assert_eq!(tail(&mut plugin), 0.0);
+        plugin.close();
+    }
+    isolated(Display::give_to, |_| _ = (check::<Clap>(), check::<Vst3>()));
 }

@@ -4,16 +4,11 @@ Takes the bundle and the class's name, and prints the reported latency.
 """
 
 import os
-import re
 import sys
 from pathlib import Path
 
 from pedalboard import VST3Plugin
-from pedalboard._pedalboard import PARAMETER_NAME_REGEXES_TO_IGNORE
 from pedalboard.io import AudioFile
-
-# pedalboard tries a thousand values of each parameter, which takes long for the 2,080 that carry MIDI in VST3.
-PARAMETER_NAME_REGEXES_TO_IGNORE.add(re.compile("MIDI Ch"))
 
 
 def play(plugin: VST3Plugin, output: str) -> None:
@@ -25,6 +20,8 @@ def play(plugin: VST3Plugin, output: str) -> None:
 
 def main(bundle: str, name: str) -> None:
     first = VST3Plugin(bundle, plugin_name=name)
+    if any("midi" in parameter for parameter in first.parameters):
+        sys.exit("the parameters that carry MIDI are listed")
     play(first, "first.wav")
     (Path(os.environ["WEFT_PRESETS"]) / "default.json").unlink()
     second = VST3Plugin(bundle, plugin_name=name)

@@ -1,23 +1,32 @@
 //! Undo and redo, as snapshots. Patches share their options and assets, so a snapshot is small.
 
+use super::state::Unreadable;
 use crate::Patch;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
 const STEPS: usize = 200;
 
+#[derive(Clone)]
+pub(super) struct Snapshot {
+    pub patch: Arc<Patch>,
+    /// Replacing state that could not be read can be undone too.
+    pub unreadable: Option<Unreadable>,
+}
+
 #[derive(Default)]
 pub(super) struct History {
-    pub past: VecDeque<Arc<Patch>>,
-    pub future: Vec<Arc<Patch>>,
-    /// The patch as it was before the gesture that is under way.
-    pub gesture_start: Option<Arc<Patch>>,
+    pub past: VecDeque<Snapshot>,
+    pub future: Vec<Snapshot>,
+    /// How things were before the gesture that is under way.
+    pub gesture_start: Option<Snapshot>,
 }
 
 impl History {
     /// Ends the gesture, and returns whether it changed anything.
     pub(super) fn commit(&mut self, now: &Patch) -> bool {
-        let Some(start) = self.gesture_start.take().filter(|start| **start != *now) else { return false };
+        let has_changed = |start: &Snapshot| start.unreadable.is_some() || *start.patch != *now;
+        let Some(start) = self.gesture_start.take().filter(has_changed) else { return false };
         if self.past.len() == STEPS {
             self.past.pop_front();
         }

@@ -11,9 +11,10 @@ use crate::render::link::Link;
 use crate::{Error, Format, Patch, Processor, Report, Result, preset};
 use builder::Builder;
 use engine::{Engine, Monitors};
-use history::History;
+use history::{History, Snapshot};
 use parking_lot::{Condvar, Mutex, MutexGuard};
 pub use state::View;
+use state::{Saved, Unreadable};
 use std::sync::{Arc, OnceLock};
 
 /// Holds a patch that always compiles, and keeps a processor playing it. Any thread but the audio thread may use it.
@@ -45,8 +46,7 @@ struct Document {
     history: History,
     /// The newest graph until the engine has it, and whether it is to start afresh.
     unbuilt: Option<(Graph, bool)>,
-    /// State that could not be used, and why.
-    unreadable: Option<(String, Error)>,
+    unreadable: Option<Unreadable>,
     restores: u64,
     is_closing: bool,
 }
@@ -62,10 +62,22 @@ impl Document {
         Ok(())
     }
 
+    fn snapshot(&self) -> Snapshot {
+        Snapshot { patch: self.patch.clone(), unreadable: self.unreadable.clone() }
+    }
+
     /// Passes audio through, and keeps the state to be saved again as it is.
-    fn give_up(&mut self, state: String, error: Error) {
-        (self.history, self.unreadable) = (History::default(), Some((state, error)));
+    fn give_up(&mut self, saved: Arc<Saved>, error: Error) {
+        (self.history, self.unreadable) = (History::default(), Some(Unreadable { saved, error }));
         _ = self.set(Arc::default(), true);
+    }
+
+    fn restore(&mut self, read: Result<(Patch, View)>, saved: Arc<Saved>) {
+        self.restores += 1;
+        match read.and_then(|(patch, view)| self.set(Arc::new(patch), true).map(|()| view)) {
+            Ok(view) => (self.view, self.history, self.unreadable) = (view, History::default(), None),
+            Err(error) => self.give_up(saved, error),
+        }
     }
 }
 
@@ -139,13 +151,13 @@ impl Session {
         let mut engine = self.shared.engine.lock();
         let mut document = self.document();
         document.format = format;
-        if let Some((state, _)) = document.unreadable.take() {
-            Self::restore_into(&mut document, state::read(&state), &state);
+        if let Some(Unreadable { saved, .. }) = document.unreadable.take() {
+            document.restore(saved.read(), saved);
         }
         let patch = document.patch.clone();
         if let Err(error) = document.set(patch.clone(), true) {
-            let state = state::write(&patch, document.view);
-            document.give_up(state, error);
+            let saved = Saved { state: Ok(state::write(&patch, document.view)), wrapped: None };
+            document.give_up(Arc::new(saved), error);
         }
         let (graph, _) = document.unbuilt.take().expect("a cut always leaves a graph");
         let macros: Vec<_> = document.patch.macros.iter().map(|each| (each.slot, each.value)).collect();
@@ -191,7 +203,7 @@ impl Session {
     }
 
     fn change(&self, mut document: MutexGuard<Document>, patch: Patch) -> Result<()> {
-        let before = document.patch.clone();
+        let before = document.snapshot();
         document.set(Arc::new(patch), false)?;
         document.history.gesture_start.get_or_insert(before);
         document.unreadable = None;
@@ -243,11 +255,12 @@ impl Session {
         self.end_gesture();
         let mut document = self.document();
         let history = &document.history;
-        let Some(patch) = if backwards { history.past.back() } else { history.future.last() }.cloned() else {
+        let Some(snapshot) = if backwards { history.past.back() } else { history.future.last() }.cloned() else {
             return Ok(());
         };
-        let left = document.patch.clone();
-        document.set(patch, false)?;
+        let left = document.snapshot();
+        document.set(snapshot.patch, false)?;
+        document.unreadable = snapshot.unreadable;
         let history = &mut document.history;
         if backwards {
             history.past.pop_back();
@@ -274,8 +287,8 @@ impl Session {
     /// Everything for a host to save. State that could not be read is returned unchanged.
     pub fn save_state(&self) -> String {
         let document = self.document();
-        if let Some((state, _)) = &document.unreadable {
-            return state.clone();
+        if let Some(Unreadable { saved, .. }) = &document.unreadable {
+            return saved.state.clone().unwrap_or_default();
         }
         let (patch, view) = (document.patch.clone(), document.view);
         drop(document);
@@ -286,19 +299,27 @@ impl Session {
     ///
     /// If it cannot be read, audio passes through, and `state_error` says why.
     pub fn restore_state(&self, state: &str) {
-        let read = state::read(state);
-        Self::restore_into(&mut self.document(), read, state);
+        self.restore(Saved { state: Ok(state.to_owned()), wrapped: None });
+    }
+
+    /// Like `restore_state`, for a plugin format that saves the state within bytes of its own. `state` is what was
+    /// found in `wrapped`, or why nothing was.
+    pub fn restore_wrapped(&self, wrapped: Vec<u8>, state: Result<String>) {
+        self.restore(Saved { state, wrapped: Some(wrapped) });
+    }
+
+    /// The bytes that `restore_wrapped` could not use. Until another patch replaces them, the host must be given
+    /// these to save, as they may hold more than the state.
+    pub fn kept_wrapped(&self) -> Option<Vec<u8>> {
+        self.document().unreadable.as_ref()?.saved.wrapped.clone()
+    }
+
+    fn restore(&self, saved: Saved) {
+        let read = saved.read();
+        self.document().restore(read, Arc::new(saved));
         // What a running processor retires must be freed, though no edit may ever follow.
         if self.shared.build() {
             self.wake();
-        }
-    }
-
-    fn restore_into(document: &mut Document, read: Result<(Patch, View)>, state: &str) {
-        document.restores += 1;
-        match read.and_then(|(patch, view)| document.set(Arc::new(patch), true).map(|()| view)) {
-            Ok(view) => (document.view, document.history, document.unreadable) = (view, History::default(), None),
-            Err(error) => document.give_up(state.to_owned(), error),
         }
     }
 
@@ -309,6 +330,6 @@ impl Session {
 
     /// Why the restored state is not playing.
     pub fn state_error(&self) -> Option<Error> {
-        self.document().unreadable.as_ref().map(|(_, error)| error.clone())
+        self.document().unreadable.as_ref().map(|unreadable| unreadable.error.clone())
     }
 }

@@ -2,9 +2,10 @@
 
 use crate::preset::json::{self, Json};
 use crate::preset::{VERSION, read, write};
-use crate::{Patch, Result};
+use crate::{Error, Patch, Result};
 use serde_json::json;
 use std::path::Path;
+use std::sync::Arc;
 
 /// How the editor was left.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,6 +27,27 @@ impl View {
 impl Default for View {
     fn default() -> Self {
         Self { size: [1180.0, 720.0], scale: 1.0, camera: None }
+    }
+}
+
+/// State as it came from the host.
+pub(super) struct Saved {
+    /// Weft's own text, or why it could not be found.
+    pub state: Result<String>,
+    /// With the plugin format's wrapping.
+    pub wrapped: Option<Vec<u8>>,
+}
+
+/// State that could not be used, and why.
+#[derive(Clone)]
+pub(super) struct Unreadable {
+    pub saved: Arc<Saved>,
+    pub error: Error,
+}
+
+impl Saved {
+    pub(super) fn read(&self) -> Result<(Patch, View)> {
+        read(self.state.as_ref().map_err(Clone::clone)?)
     }
 }
 

@@ -1,20 +1,26 @@
 //! Weft as CLAP and VST3, with one class for each channel layout: VST3 wants a side chain as wide as the main bus,
 //! and some hosts never ask for another layout than the first.
 
+mod abi;
 mod handle;
 mod params;
+mod restart;
+mod state;
 mod window;
 
 use graph_core::{Format, Processor, Session};
 use nice_plug::midi::MidiResult;
 use nice_plug::prelude::*;
 use params::WeftParams;
+use restart::Restart;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use weft_editor::Control;
 
 struct Weft<const CHANNELS: u32> {
     params: Arc<WeftParams>,
     processor: Option<Processor>,
+    restart: Restart,
 }
 
 impl<const CHANNELS: u32> Weft<CHANNELS> {
@@ -38,7 +44,9 @@ impl<const CHANNELS: u32> Weft<CHANNELS> {
 impl<const CHANNELS: u32> Default for Weft<CHANNELS> {
     fn default() -> Self {
         let session = Arc::new(Session::with_default_patch(Self::format(48_000)));
-        Self { params: Arc::new(WeftParams::new(session)), processor: None }
+        let params = Arc::new(WeftParams::new(session));
+        abi::announce(&params);
+        Self { params, processor: None, restart: Restart::default() }
     }
 }
 
@@ -74,8 +82,14 @@ impl<const CHANNELS: u32> Plugin for Weft<CHANNELS> {
     }
 
     fn activate(&mut self, _: &AudioIOLayout, config: &BufferConfig, context: &mut impl ActivateContext<Self>) -> bool {
-        // The old processor lives until the new one is built, so that its prepared responses are used again.
-        self.processor = self.params.session.activate(Self::format(config.sample_rate.round() as u32)).ok();
+        let (session, format) = (&self.params.session, Self::format(config.sample_rate.round() as u32));
+        let can_resume =
+            session.format().sample_rate == format.sample_rate && config.process_mode != ProcessMode::Offline;
+        if !(can_resume && self.restart.resume()) {
+            // The old processor lives until the new one is built, so that its prepared responses are used again.
+            self.processor = session.activate(format).ok();
+            self.restart.forget(self.processor.as_ref().map_or(0, Processor::latency_frames));
+        }
         self.processor
             .as_ref()
             .map(|processor| context.set_latency_samples(processor.latency_frames() as u32))
@@ -83,7 +97,9 @@ impl<const CHANNELS: u32> Plugin for Weft<CHANNELS> {
     }
 
     fn reset(&mut self) {
-        self.processor.iter_mut().for_each(Processor::reset);
+        if !self.restart.is_under_way() {
+            self.processor.iter_mut().for_each(Processor::reset);
+        }
     }
 
     fn process(
@@ -112,6 +128,7 @@ impl<const CHANNELS: u32> Plugin for Weft<CHANNELS> {
         }
         processor.process(channels, sidechain, done..frames);
 
+        self.restart.played(processor.latency_frames(), self.params.is_editor_open.load(Relaxed));
         context.set_latency_samples(processor.latency_frames() as u32);
         match processor.tail_frames().map(|tail| tail + processor.latency_frames()) {
             Some(0) => ProcessStatus::Normal,
@@ -158,12 +175,4 @@ impl<const CHANNELS: u32> ClapPlugin for Weft<CHANNELS> {
 impl<const CHANNELS: u32> Vst3Plugin for Weft<CHANNELS> {
     const VST3_CLASS_ID: [u8; 16] = *Self::IDENTITY.2;
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = &[Vst3SubCategory::Fx, Vst3SubCategory::Tools];
-}
-
-#[allow(unsafe_code, unreachable_pub, clippy::undocumented_unsafe_blocks)]
-mod entry {
-    use super::Weft;
-
-    nice_plug::nice_export_clap!(Weft<2>, Weft<1>, Weft<4>, Weft<6>, Weft<8>);
-    nice_plug::nice_export_vst3!(Weft<2>, Weft<1>, Weft<4>, Weft<6>, Weft<8>);
 }

@@ -1,13 +1,15 @@
 //! The host's parameters, and the session's state as a persisted field. Projects refer to the ids here, so they
 //! never change.
 
+use crate::state::{self, Incoming};
 use graph_core::Session;
 use nice_plug::prelude::*;
+use parking_lot::Mutex;
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use weft_editor::Control;
 
-const STATE_FIELD: &str = "state";
 pub(crate) const REVISIONS: i32 = 1000;
 
 pub(crate) struct WeftParams {
@@ -18,6 +20,10 @@ pub(crate) struct WeftParams {
     /// Hosts notice a changed parameter but not changed state, so each edit moves this on. It must be automatable, or
     /// Ardour ignores it.
     pub revision: IntParam,
+    /// Waits here while nice-plug sets the parameters, so that the patch starts with their values, and is in place
+    /// when the host is told to read their text again.
+    pub incoming: Mutex<Option<Incoming>>,
+    pub is_editor_open: AtomicBool,
 }
 
 fn id_and_name(control: Control) -> (String, String) {
@@ -42,6 +48,8 @@ impl WeftParams {
             bypass: BoolParam::new(id_and_name(Control::Bypass).1, false).make_bypass(),
             revision: IntParam::new("Revision", 0, IntRange::Linear { min: 0, max: REVISIONS - 1 })
                 .hide_in_generic_ui(),
+            incoming: Mutex::new(None),
+            is_editor_open: AtomicBool::new(false),
             session,
         }
     }
@@ -62,10 +70,13 @@ unsafe impl Params for WeftParams {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        [(STATE_FIELD.to_owned(), self.session.save_state())].into()
+        [(state::FIELD.to_owned(), self.session.save_state())].into()
     }
 
-    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        fields.get(STATE_FIELD).into_iter().for_each(|state| self.session.restore_state(state));
+    fn deserialize_fields(&self, _: &BTreeMap<String, String>) {
+        let incoming = self.incoming.lock().take();
+        if let Some(Incoming { wrapped, state }) = incoming {
+            self.session.restore_wrapped(wrapped, state);
+        }
     }
 }

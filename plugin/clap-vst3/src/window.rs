@@ -132,6 +132,7 @@ impl NiceEguiApp for Open {
         self.1.place();
         weft_editor::theme::install(&egui);
         *self.0.link.context.lock() = Some(context);
+        self.0.link.params.is_editor_open.store(true, Relaxed);
         self.0.system_scale.store(frame.baseview_window().size().scale_factor as f32, Relaxed);
         Ok(())
     }
@@ -158,5 +159,6 @@ impl Drop for Open {
             self.0.editor.lock().iter_mut().for_each(weft_editor::Editor::close)
         }));
         *self.0.link.context.lock() = None;
+        self.0.link.params.is_editor_open.store(false, Relaxed);
     }
 }

@@ -180,8 +180,8 @@ impl Driver for Clap {
         state
     }
 
-    fn load(&mut self, mut state: &[u8]) {
-        self.extension::<PluginState>().load(&self.instance.plugin_handle(), &mut state).unwrap();
+    fn try_load(&mut self, mut state: &[u8]) -> bool {
+        self.extension::<PluginState>().load(&self.instance.plugin_handle(), &mut state).is_ok()
     }
 
     fn open(&mut self, parent: u32) {

@@ -162,7 +162,7 @@ impl Driver for Lv2 {
         }
     }
 
-    fn load(&mut self, state: &[u8]) {
+    fn try_load(&mut self, state: &[u8]) -> bool {
         unsafe extern "C" fn retrieve(
             state: *mut c_void,
             _: u32,
@@ -179,16 +179,8 @@ impl Driver for Lv2 {
             (*self.ports).values = values.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect();
             let interface = *self.plugin.0.extension_data.unwrap()(LV2_STATE__interface.as_ptr().cast())
                 .cast::<LV2_State_Interface>();
-            assert_eq!(
-                interface.restore.unwrap()(
-                    self.plugin.1,
-                    Some(retrieve),
-                    (&raw mut state).cast(),
-                    0,
-                    [null()].as_ptr()
-                ),
-                0
-            );
+            interface.restore.unwrap()(self.plugin.1, Some(retrieve), (&raw mut state).cast(), 0, [null()].as_ptr())
+                == 0
         }
     }
 

@@ -67,7 +67,8 @@ pub(crate) trait Driver: Sized {
     fn latency(&mut self) -> usize;
     /// The state, with the parameters.
     fn save(&mut self) -> Vec<u8>;
-    fn load(&mut self, state: &[u8]);
+    /// Returns whether the plugin reports success.
+    fn try_load(&mut self, state: &[u8]) -> bool;
     /// Opens the editor in an X11 window.
     fn open(&mut self, parent: u32);
     fn close(&mut self);
@@ -81,6 +82,10 @@ pub(crate) trait Driver: Sized {
         std::fs::remove_file(preset::default_path()).unwrap();
         plugin.activate();
         plugin
+    }
+
+    fn load(&mut self, state: &[u8]) {
+        assert!(self.try_load(state), "the state is refused");
     }
 
     fn play(&mut self, input: &Channels) -> Channels {

@@ -261,9 +261,9 @@ impl Driver for Vst3 {
         stream.0.take()
     }
 
-    fn load(&mut self, state: &[u8]) {
+    fn try_load(&mut self, state: &[u8]) -> bool {
         let stream = ComWrapper::new(Stream(state.to_vec().into(), Cell::new(0)));
-        assert_eq!(unsafe { self.component.setState(pointer(&stream)) }, kResultOk);
+        unsafe { self.component.setState(pointer(&stream)) == kResultOk }
     }
 
     fn open(&mut self, parent: u32) {

@@ -261,7 +261,8 @@ unsafe extern "C" fn save(
     let instance = unsafe { &*handle.cast::<Instance>() };
     let (Some(urids), Some(store)) = (&instance.urids, store) else { return LV2_State_Status_LV2_STATE_ERR_NO_FEATURE };
     guarded(LV2_State_Status_LV2_STATE_ERR_UNKNOWN, || {
-        let text = instance.shared.session.save_state() + "\0";
+        let session = &instance.shared.session;
+        let text = session.kept_wrapped().unwrap_or_else(|| (session.save_state() + "\0").into_bytes());
         let flags = LV2_State_Flags::LV2_STATE_IS_POD | LV2_State_Flags::LV2_STATE_IS_PORTABLE;
         // SAFETY: the host copies the text during the call.
         unsafe { store(state, urids.state_key, text.as_ptr().cast(), text.len(), urids.string, flags.into()) }
@@ -291,7 +292,9 @@ unsafe extern "C" fn restore(
     // A preset that holds only port values leaves the patch alone.
     let Some(bytes) = bytes else { return LV2_State_Status_LV2_STATE_SUCCESS };
     guarded(LV2_State_Status_LV2_STATE_ERR_UNKNOWN, || {
-        instance.shared.session.restore_state(&String::from_utf8_lossy(bytes.strip_suffix(b"\0").unwrap_or(bytes)));
+        let text = String::from_utf8(bytes.strip_suffix(b"\0").unwrap_or(bytes).to_vec())
+            .map_err(|cause| graph_core::Error::new(format!("the host's copy is damaged: {cause}")));
+        instance.shared.session.restore_wrapped(bytes.to_vec(), text);
         instance.shared.adopt_patch();
         LV2_State_Status_LV2_STATE_SUCCESS
     })

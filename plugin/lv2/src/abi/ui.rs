@@ -64,7 +64,12 @@ impl egui_baseview::App for App {
     fn build(&mut self, egui: egui::Context, frame: &mut Frame) -> Result<(), HandlerError> {
         self.mark.place();
         weft_editor::theme::install(&egui);
-        match frame.baseview_window().window_handle()?.as_raw() {
+        match frame
+            .baseview_window()
+            .window_handle()
+            .map_err(|error| std::io::Error::other(error.to_string()))?
+            .as_raw()
+        {
             RawWindowHandle::Xlib(handle) => self.opened.send(handle.window as usize)?,
             RawWindowHandle::Xcb(handle) => self.opened.send(handle.window.get() as usize)?,
             _ => {}

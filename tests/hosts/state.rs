@@ -1,0 +1,123 @@
+//! What a host has saved is never lost, in whatever condition it comes back.
+
+use crate::drivers::{Clap, Driver, Lv2, Vst3};
+use crate::plugins::{chain, fader};
+use weft_tests::process::isolated;
+use weft_tests::*;
+
+crate::in_every_format!(
+    |_| (),
+    state_from_a_newer_weft_passes_audio_and_is_kept,
+    damaged_state_passes_audio_and_is_kept,
+);
+
+fn find(state: &[u8], word: &str) -> Option<usize> {
+    state.windows(word.len()).position(|window| window == word.as_bytes())
+}
+
+/// Replaces the first occurrence, if there is one.
+fn replaced(state: &[u8], word: &str, by: &[u8]) -> Option<Vec<u8>> {
+    find(state, word).map(|at| [&state[..at], by, &state[at + word.len()..]].concat())
+}
+
+/// `plugin` has loaded `state`, which it cannot use.
+fn assert_kept<D: Driver>(plugin: &mut D, state: &[u8]) {
+    let input = noise(2, 1000, 1);
+    for _ in 0..2 {
+        assert!(plugin.play(&input) == input, "audio does not pass");
+        assert!(plugin.save() == state, "{} bytes are not saved as they came", state.len());
+        plugin.activate();
+    }
+}
+
+fn state_from_a_newer_weft_passes_audio_and_is_kept<D: Driver>() {
+    let mut plugin = D::playing(&fader(), 2);
+    let mut state = plugin.save();
+    let version = find(&state, "weft").unwrap();
+    *state[version..].iter_mut().find(|byte| **byte == b'1').unwrap() = b'9';
+    // In CLAP and VST3, it may also have parameters and fields that this one does not know.
+    for (word, by) in [("macro16", "macro17"), (r#""fields":{"#, r#""fields":{"later":"kept","#)] {
+        state = replaced(&state, word, by.as_bytes()).unwrap_or(state);
+    }
+    plugin.load(&state);
+    assert_kept(&mut plugin, &state);
+}
+
+fn damaged_state_passes_audio_and_is_kept<D: Driver>() {
+    let (mut plugin, input) = (D::playing(&chain(), 2), noise(2, 3000, 2));
+    let (good, sound) = (plugin.save(), plugin.play(&input));
+    let cuts = [100, good.len() / 2, good.len() - 3].map(|length| Some(good[..length].to_vec()));
+    let zeroed = [&good[..200], &vec![0; good.len() - 200]].concat();
+    let others = [
+        Some(zeroed),
+        replaced(&good, "peaking", b"pe\xffking"),
+        replaced(&good, "peaking", b"pe\"king"),
+        replaced(&good, r#""state""#, br#""stbte""#),
+        replaced(&good, r#""params":{"bypass""#, br#""pbrams":{"bypass""#),
+    ];
+    for state in cuts.into_iter().chain(others).flatten() {
+        let mut new = D::new(2, RATE);
+        new.load(&state);
+        new.activate();
+        assert_kept(&mut new, &state);
+
+        plugin.load(&state);
+        assert_kept(&mut plugin, &state);
+        plugin.load(&good);
+        assert_nulls(&plugin.play(&input), &sound, -120.0, "whole state after damaged");
+        assert!(plugin.save() == good);
+    }
+}
+
+/// LV2 has no wrapping of its own, and its hosts keep each plugin's state apart.
+macro_rules! in_clap_and_vst3 {
+    ($check:ident) => {
+        isolated(|_| (), |_| _ = ($check::<Clap>(), $check::<Vst3>()))
+    };
+}
+
+#[test]
+fn empty_state_changes_nothing_and_foreign_state_is_refused_but_kept() {
+    fn check<D: Driver>() {
+        let mut plugin = D::playing(&fader(), 2);
+        let (good, foreign) = (plugin.save(), (0..=255).cycle().take(200_000).collect::<Vec<u8>>());
+        assert!(!plugin.try_load(&[]));
+        assert_eq!(plugin.save(), good);
+        assert!(!plugin.try_load(&foreign));
+        assert_kept(&mut plugin, &foreign);
+    }
+    in_clap_and_vst3!(check);
+}
+
+/// nice-plug alone reads no more than 256 MB in CLAP, which a patch with much embedded audio can pass.
+#[test]
+fn state_opens_whatever_its_size_and_whatever_pads_it() {
+    fn check<D: Driver>() {
+        let good = D::playing(&fader(), 2).save();
+        let large = replaced(&good, r#""fields""#, &[&vec![b' '; 257 << 20], &br#""fields""#[..]].concat()).unwrap();
+        for state in [large, [&good[..], &[0; 3]].concat()] {
+            let mut plugin = D::new(2, RATE);
+            plugin.load(&state);
+            assert_eq!(plugin.save(), good);
+        }
+    }
+    in_clap_and_vst3!(check);
+}
+
+/// Never change these files: they stand for what users have saved.
+#[test]
+fn host_states_of_format_1_open_and_sound_as_they_did() {
+    fn check<D: Driver>(file: &str) {
+        let (folder, mut plugin) = (root().join("tests/fixtures/format-1"), D::new(2, 44_100));
+        plugin.load(&std::fs::read(folder.join(file)).unwrap());
+        plugin.activate();
+        let played = plugin.play(&joined(cut(&drums(44_100), ..16_000), silence(2, 4000)));
+        assert_nulls(
+            &cut(&played, plugin.latency()..plugin.latency() + 16_000),
+            &read_audio(&folder.join("render.wav")).channels,
+            -100.0,
+            file,
+        );
+    }
+    isolated(|_| (), |_| _ = (check::<Clap>("clap.state"), check::<Vst3>("vst3.state"), check::<Lv2>("lv2.state")));
+}
