@@ -98,6 +98,7 @@ fn what_differs_is_a_warning_and_what_cannot_go_writes_nothing() {
         ("compressor", json!({"lookAhead": 0}), 1, "look-ahead"),
         ("script", json!({"code": "}); escaped = 1; ({"}), 1, "line 1"),
         ("panner", json!({"panningModel": "HRTF"}), 0, "HRTF"),
+        ("gain", json!({"restart": "transport"}), 0, "never restarts"),
         ("compressor", json!({}), 0, "Chromium"),
     ] {
         folder.preset("p.json", &effect(kind, options));

@@ -63,9 +63,15 @@ fn channel_options(node: &Node) -> Options {
 }
 
 impl Module<'_> {
-    pub(super) fn check_restart(&self, node: &Node) -> Result<()> {
-        if node.playback.restart == Some(Trigger::Note) {
-            refuse!("it cannot be exported, because it restarts on a MIDI note, and the module has no MIDI input");
+    pub(super) fn check_restart(&mut self, node: &Node) -> Result<()> {
+        match node.playback.restart {
+            Some(Trigger::Note) => {
+                refuse!("it cannot be exported, because it restarts on a MIDI note, and the module has no MIDI input")
+            }
+            Some(Trigger::Transport) => {
+                self.warn(node, "the module has no transport, so it starts once and never restarts")
+            }
+            None => {}
         }
         Ok(())
     }
