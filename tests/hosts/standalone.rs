@@ -166,7 +166,7 @@ fn what_jack_hears_nulls_against_render_and_a_lost_server_is_survived() {
             .into_iter()
             .for_each(|at| display.click(app.window, at));
         wait_for("Weft's input ports", || {
-            (!client.as_client().ports(Some("_in:"), None, jack::PortFlags::IS_INPUT).is_empty()).then_some(())
+            (!client.as_client().ports(Some("^Weft_in:"), None, jack::PortFlags::IS_INPUT).is_empty()).then_some(())
         });
 
         drop((client, jack));
@@ -201,7 +201,7 @@ fn a_midi_device_plays_the_note_node() {
         folder.write("data/Weft/standalone/settings.json", json!({"midi": "JACK: keys:out"}).to_string());
         let _app = App::start(&folder, &display, &server, &["p.json"]);
         let output = wait_for("Weft's ports", || {
-            client.as_client().ports(Some("_out:"), None, jack::PortFlags::IS_OUTPUT).pop()
+            client.as_client().ports(Some("^Weft_out:"), None, jack::PortFlags::IS_OUTPUT).pop()
         });
         client.as_client().connect_ports_by_name(&output, "keys:in").unwrap();
         wait_for("220 Hz", || ((*heard.lock().unwrap() - 0.22f32).abs() < 1e-4).then_some(()));

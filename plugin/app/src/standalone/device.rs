@@ -30,9 +30,21 @@ fn is_jack(host: &cpal::Host) -> bool {
     host.id().name() == "JACK"
 }
 
+/// cpal's own JACK clients have the process id in their names, so a patchbay could not connect them again.
+fn default_device(host: &cpal::Host, is_input: bool) -> Option<cpal::Device> {
+    #[cfg(target_os = "linux")]
+    if is_jack(host) {
+        type Jack = <cpal::platform::JackHost as HostTrait>::Device;
+        let open = if is_input { Jack::default_input_device } else { Jack::default_output_device };
+        let (connects, starts_server) = (true, false);
+        return open("Weft", connects, starts_server).ok().map(Into::into);
+    }
+    if is_input { host.default_input_device() } else { host.default_output_device() }
+}
+
 fn outputs(host: &cpal::Host) -> Vec<cpal::Device> {
     if is_jack(host) {
-        Vec::from_iter(host.default_output_device())
+        Vec::from_iter(default_device(host, false))
     } else {
         host.output_devices().into_iter().flatten().collect()
     }
@@ -123,7 +135,7 @@ impl Output {
                 Some(name) => {
                     outputs(&host).into_iter().find(|device| name_of(&host, device).eq_ignore_ascii_case(name))
                 }
-                None => host.default_output_device(),
+                None => default_device(&host, false),
             };
             device.map(|device| (host, device))
         };
@@ -135,7 +147,7 @@ impl Output {
         let stream = for_format!(supported.sample_format(), play(&device, config, rig, has_ended.clone()))?;
         let name = Some(name_of(&host, &device));
         let input_device =
-            if device.supports_input() && !is_jack(&host) { Some(device) } else { host.default_input_device() };
+            if device.supports_input() && !is_jack(&host) { Some(device) } else { default_device(&host, true) };
         Ok(Self { name, sample_rate, channels, parts, spent, has_ended, input_device, _stream: Some(stream) })
     }
 
