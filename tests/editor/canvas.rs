@@ -160,3 +160,19 @@ fn help_lists_the_gestures() {
     screen.click("Help");
     assert!(screen.has("Drop a wire on empty canvas"));
 }
+
+#[test]
+fn a_node_that_grows_moves_its_neighbours_aside_in_the_same_undo_step() {
+    let gain = |x, y| json!(["gain", {"position": [x, y]}]);
+    let nodes = json!({"x": gain(0, 200), "right": gain(115, 200), "further": gain(240, 200), "below": gain(0, 320)});
+    let mut screen = Screen::new(patch(nodes, "in>x>right>further>out"));
+    let rects = |screen: &Screen| ["x", "right", "further", "below"].map(|id| screen.rect(&format!("Node {id}")));
+    let before = rects(&screen);
+    screen.menu(screen.at("x gain"), &["Automation line"]);
+    let after = rects(&screen);
+    assert!(after[0].intersects(before[1]) && after[0].intersects(before[3]), "it has not grown into them");
+    assert!((0..4).all(|a| (0..a).all(|b| !after[a].intersects(after[b]))), "{after:?}");
+    assert_eq!((after[1].top(), after[3].left()), (before[1].top(), before[3].left()));
+    screen.click("Undo");
+    assert_eq!(rects(&screen), before);
+}

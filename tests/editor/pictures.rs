@@ -69,6 +69,37 @@ fn a_response_is_chosen_stepped_through_and_kept_when_the_next_is_bad() {
     assert_eq!(screen.patch().assets.len(), 1);
 }
 
+/// By the order of events, not by a clock: an editor that waited for the work could never draw before it is done. A
+/// busy machine may let the work finish first, so there are several tries.
+#[test]
+fn the_editor_draws_and_edits_while_a_20_second_response_is_read_and_prepared() {
+    let folder = Folder::default();
+    let long = folder.wav("long.wav", 44_100, &decay(4, 20 * 44_100, 1));
+    let keeps_up = |_| {
+        let mut screen = Screen::new(effect("convolver", json!({})));
+        screen.click("x file");
+        screen.click("File name");
+        screen.send(Event::Text(long.to_str().unwrap().into()));
+        screen.press(Modifiers::NONE, Key::Enter);
+        let mut frames_reading = 0;
+        while screen.patch().assets.is_empty() {
+            screen.harness.step();
+            frames_reading += 1;
+        }
+        let before = screen.patch();
+        screen.hold(PointerButton::Primary, screen.title("x"), screen.title("x") + vec2(0.0, 60.0));
+        screen.button(PointerButton::Primary, false);
+        screen.rig.play(&silence(2, 128));
+        let is_unheard = screen.rig.processor.tail_frames() == Some(0);
+        let has_edited = screen.patch() != before;
+        screen.rig.session.settle();
+        screen.rig.play(&silence(2, SECOND));
+        assert!(screen.rig.processor.tail_frames() > Some(19 * SECOND));
+        frames_reading > 2 && has_edited && is_unheard
+    };
+    assert!((0..10).any(keeps_up));
+}
+
 #[test]
 fn a_script_with_an_error_shows_its_line_and_keeps_playing() {
     let mut screen = Screen::new(effect("script", json!({"code": "output = input / 2;"})));

@@ -80,11 +80,30 @@ fn a_missing_response_is_marked_kept_and_located() {
 }
 
 #[test]
-fn unreadable_state_is_explained() {
+fn the_browser_opens_at_the_current_preset() {
+    let body = |_: &_| {
+        let mut screen = chain();
+        screen.click("Previous preset");
+        screen.click("Presets");
+        let (row, search) = (screen.at(&format!("Load {}", screen.patch().name)), screen.at("Search presets"));
+        assert!((search.y..search.y + 460.0).contains(&row.y), "{row} is out of view below {search}");
+    };
+    isolated(|_| (), body);
+}
+
+#[test]
+fn unreadable_state_is_explained_and_discarding_it_can_be_undone() {
     let mut screen = chain();
     screen.rig.session.restore_state(r#"{"weft": 7}"#);
     screen.settle();
     assert!(screen.has("newer"));
+    screen.click("Discard it and start anew");
+    assert_eq!((screen.has("newer"), screen.log.lock().unwrap().changes), (false, 1));
+    screen.click("Undo");
+    assert_eq!((screen.has("newer"), screen.log.lock().unwrap().changes), (true, 2));
+    assert_eq!(screen.rig.session.save_state(), r#"{"weft": 7}"#);
+    screen.click("Redo");
+    assert_eq!(screen.rig.session.state_error(), None);
 }
 
 #[test]

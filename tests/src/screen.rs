@@ -213,10 +213,15 @@ impl Screen {
         self.drag(self.at(name), self.at(name) + by);
     }
 
-    pub fn key(&mut self, modifiers: Modifiers, key: Key) {
+    /// Presses a key, and does not wait for what follows.
+    pub fn press(&mut self, modifiers: Modifiers, key: Key) {
         [true, false]
             .into_iter()
             .for_each(|pressed| self.send(Event::Key { key, physical_key: None, pressed, repeat: false, modifiers }));
+    }
+
+    pub fn key(&mut self, modifiers: Modifiers, key: Key) {
+        self.press(modifiers, key);
         self.settle();
     }
 

@@ -1,6 +1,6 @@
 //! What every part of the editor works with: the patch, the host's controls, and the ways to change them.
 
-use crate::canvas::arrange;
+use crate::canvas::{arrange, room};
 use crate::jobs::Jobs;
 use crate::notices::Notices;
 use crate::{Control, Editor, FileKind, Host, Picked, Picker, edits};
@@ -124,7 +124,7 @@ impl Desk {
         let placed = (!Arc::ptr_eq(&self.patch, &self.source)).then(|| Patch::clone(&self.patch));
         self.session.edit(|patch| {
             placed.into_iter().for_each(|placed| *patch = placed);
-            change(patch)
+            room::with_way_made(patch, change)
         })?;
         self.edited_at = self.now;
         self.refresh();

@@ -6,11 +6,11 @@ use graph_core::{Patch, Target};
 use std::collections::HashMap;
 use std::sync::Arc;
 
-const GAP: Vec2 = vec2(46.0, 22.0);
+pub(super) const GAP: Vec2 = vec2(46.0, 22.0);
 /// The height that a wire keeps free.
 const LANE: f32 = 14.0;
 /// The shape of the canvas, which a long chain is folded to suit.
-const ASPECT: f32 = 2.1;
+pub(super) const ASPECT: f32 = 2.1;
 const NEW_PATCH_WIDTH: f32 = 800.0;
 const FOLD_FROM: f32 = 1500.0;
 
@@ -167,46 +167,4 @@ fn fold(mut rects: Vec<Rect>, columns: &[usize]) -> Vec<Rect> {
         }
     }
     rects
-}
-
-/// After a node was inserted into a wire, moves it clear of the wire's source, and what follows clear of it.
-pub(crate) fn make_room(patch: &mut Patch, wire: &graph_core::Wire, id: &str) {
-    let cards = scene::cards(patch);
-    let rect_of = |id: &str| patch.nodes.iter().position(|node| node.id == id).map(|index| cards[index].rect);
-    let (Some(source), Some(inserted), Some(sink)) = (rect_of(&wire.from), rect_of(id), rect_of(&wire.to)) else {
-        return;
-    };
-    if sink.left() < source.right() {
-        return;
-    }
-    let left = inserted.left().max(source.right() + GAP.x);
-    let push = (left + inserted.width() + GAP.x - sink.left()).max(0.0);
-    for (node, card) in patch.nodes.iter_mut().zip(&cards) {
-        let x = if node.id == id {
-            left
-        } else {
-            card.rect.left() + if card.rect.left() >= sink.left() { push } else { 0.0 }
-        };
-        node.position = Some([x, card.rect.top()]);
-    }
-}
-
-/// Moves a new node down until it covers no other.
-pub(crate) fn find_room(patch: &mut Patch, id: &str) {
-    let cards = scene::cards(patch);
-    let Some(index) = patch.nodes.iter().position(|node| node.id == id) else { return };
-    let wanted = cards[index].rect.translate(-cards[index].rect.size() * vec2(0.5, 0.0));
-    let others = || cards.iter().enumerate().filter(|(other, _)| *other != index).map(|(_, card)| card.rect);
-    let lowered = |columns: f32| {
-        let mut rect = wanted.translate(vec2(columns * (wanted.width() + GAP.x), 0.0));
-        while let Some(other) = others().find(|other| other.expand(GAP.y - 1.0).intersects(rect)) {
-            rect = rect.translate(vec2(0.0, other.bottom() + GAP.y - rect.top()));
-        }
-        rect
-    };
-    // Windows are wide, so room to the side counts as nearer than room below.
-    let distance = |rect: &Rect| ((rect.min - wanted.min) * vec2(1.0, ASPECT)).length();
-    let places = [0.0, 1.0, -1.0, 2.0, -2.0].map(lowered);
-    let rect = places.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(wanted);
-    patch.nodes[index].position = Some(rect.min.round().into());
 }

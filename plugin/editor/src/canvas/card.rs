@@ -187,7 +187,7 @@ impl Canvas {
         if let (Some(wire), Some(id)) = (wire, self.selection.first()) {
             desk.change(|patch| {
                 edits::insert(patch, &wire, id);
-                super::arrange::make_room(patch, &wire, id);
+                super::room::make_room(patch, &wire, id);
             });
         }
     }

@@ -7,6 +7,7 @@ pub(crate) mod commands;
 pub(crate) mod controls;
 pub(crate) mod levels;
 pub(crate) mod param_menu;
+pub(crate) mod room;
 pub(crate) mod scene;
 mod wires;
 mod wiring;
@@ -138,7 +139,9 @@ impl Canvas {
         order.iter().for_each(|&index| self.show_messages(ui, &pen, desk, &scene, index));
 
         self.continue_drag(ui, &pen, desk, &scene);
-        self.show_hint(ui, &scene);
+        if desk.session.state_error().is_none() {
+            self.show_hint(ui, &scene);
+        }
         self.show_view_buttons(ui, desk);
         self.show_palette(ui, desk);
         self.show_loop_offer(ui, desk);

@@ -1,7 +1,7 @@
 //! Making wires: dragging one, finding where it would go and whether it may, and adding the node that it asks for.
 
 use super::scene::{self, Card, HEADER, Item};
-use super::{Canvas, Drag, arrange};
+use super::{Canvas, Drag, room};
 use crate::desk::Desk;
 use crate::palette::Needs;
 use crate::widgets::{main_button, pen::Pen};
@@ -90,7 +90,7 @@ fn rewire(patch: &mut Patch, old: Option<&Wire>, new: Wire, delay_at: Option<Pos
     match delay_at {
         Some(at) => {
             let delay = edits::add_node(patch, Kind::named("delay")?, at.into())?;
-            arrange::find_room(patch, &delay);
+            room::find_room(patch, &delay);
             edits::insert(patch, &new, &delay);
         }
         None => edits::connect(patch, new),
@@ -266,7 +266,7 @@ impl Canvas {
             let id = edits::add_node(patch, kind, (at - vec2(0.0, HEADER / 2.0)).round().into())?;
             match &attach {
                 Attach::Nothing => {}
-                Attach::Anywhere => arrange::find_room(patch, &id),
+                Attach::Anywhere => room::find_room(patch, &id),
                 Attach::To(End::Outlet(from, output)) => {
                     patch.wires.push(Wire::between(from, *output, &id, Target::Input(0)))
                 }
@@ -278,7 +278,7 @@ impl Canvas {
                 }
                 Attach::Into(wire) => {
                     edits::insert(patch, wire, &id);
-                    arrange::make_room(patch, wire, &id);
+                    room::make_room(patch, wire, &id);
                 }
             }
             self.selection = [id].into();

@@ -23,6 +23,8 @@ pub(super) struct Browser {
     /// The file whose deletion waits to be confirmed.
     doomed: Option<PathBuf>,
     has_been_shown: bool,
+    /// Whether the list has been scrolled to the current preset.
+    has_scrolled: bool,
 }
 
 impl Browser {
@@ -98,6 +100,10 @@ impl Browser {
     /// Returns whether it was double-clicked.
     fn show_entry(&mut self, ui: &mut Ui, desk: &mut Desk, entry: &Entry, is_current: bool) -> bool {
         let (row, room) = list_row(ui, &format!("Load {}", entry.name), 42.0, is_current);
+        // A dialog's first pass only measures it.
+        if is_current && !ui.is_sizing_pass() && !std::mem::replace(&mut self.has_scrolled, true) {
+            row.scroll_to_me_animation(Some(Align::Center), egui::style::ScrollAnimation::none());
+        }
         let side = &mut ui
             .new_child(UiBuilder::new().id_salt(row.id).max_rect(room).layout(Layout::right_to_left(Align::Center)));
         side.spacing_mut().item_spacing.x = 6.0;
@@ -137,6 +143,7 @@ impl Browser {
             theme::MUTED,
         );
         pen.text(room, Align2::LEFT_BOTTOM, &entry.description, 11.0, theme::MUTED);
+        self.has_scrolled |= row.clicked();
         if row.clicked() && !(row.double_clicked() && is_current) {
             load(desk, entry.source.clone());
         }
