@@ -40,6 +40,20 @@ fn add_recording(folder: &Folder) {
     std::fs::write(path, text).unwrap();
 }
 
+/// Ardour 7.3's exporter now and then hangs at the start or crashes at the end, also in a session with no plugin.
+fn export_session(folder: &Folder, program: &str) {
+    let exports = |_| {
+        let mut command = folder.command("timeout");
+        command.args(["30", program, "-b", "float", "-s", "48000", "-o"]);
+        let output = command.args([folder.path("export.wav"), folder.path("session")]).arg("session").output().unwrap();
+        if !output.status.success() {
+            println!("The exporter failed ({}): {}", output.status, String::from_utf8_lossy(&output.stderr));
+        }
+        output.status.success()
+    };
+    assert!((0..5).any(exports), "the exporter failed every time");
+}
+
 #[test]
 #[ignore = "it needs Ardour"]
 fn an_export_of_a_reopened_session_nulls_against_render() {
@@ -71,11 +85,7 @@ fn an_export_of_a_reopened_session_nulls_against_render() {
         // From here on, only the session knows the patch.
         std::fs::remove_file(default).unwrap();
         add_recording(&folder);
-        run(folder
-            .command("timeout")
-            .args(["120", &export, "-b", "float", "-s", "48000", "-o"])
-            .args([folder.path("export.wav"), folder.path("session")])
-            .arg("session"));
+        export_session(&folder, &export);
 
         let (exported, expected) =
             (read_audio(&folder.path("export.wav")).channels, folder.weft_render(&chain(), RATE, &input, ""));
