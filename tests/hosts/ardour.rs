@@ -1,11 +1,22 @@
 //! Ardour inserts Weft, saves, reopens and exports. `cargo xtask ardour` runs it.
 
 use crate::plugins::chain;
+use graph_core::Patch;
 use std::process::Command;
 use weft_tests::process::{Folder, built, run};
 use weft_tests::*;
 
 const FRAMES: usize = 2 * SECOND;
+const BPM: u32 = 93;
+
+/// With an echo in time with the song, so that the tempo has to arrive.
+fn patch() -> Patch {
+    let mut patch = chain();
+    let echo = effect("delay", json!({"sync": {"delayTime": "1/8"}}));
+    patch.nodes.extend(echo.node("x").cloned());
+    patch.wires.extend(echo.wires);
+    patch
+}
 
 fn insert_after(text: &mut String, marker: &str, more: &str) {
     let at = text.find(marker).unwrap_or_else(|| panic!("the session has no {marker}"));
@@ -17,7 +28,7 @@ fn insert_after(text: &mut String, marker: &str, more: &str) {
     }
 }
 
-/// Ardour's scripts cannot import audio or set the session's range, so both are written into its file.
+/// Ardour's scripts cannot import audio or set the session's range, so both are written into its file, with the tempo.
 fn add_recording(folder: &Folder) {
     let path = folder.path("session/session.ardour");
     let (mut text, input) = (std::fs::read_to_string(&path).unwrap(), folder.path("in.wav").display().to_string());
@@ -37,7 +48,7 @@ fn add_recording(folder: &Folder) {
         "<Locations",
         &format!(r#"<Location id="9020" name="session" start="0" end="{FRAMES}" flags="IsSessionRange" locked="0"/>"#),
     );
-    std::fs::write(path, text).unwrap();
+    std::fs::write(path, text.replace(r#"npm="120""#, &format!(r#"npm="{BPM}""#))).unwrap();
 }
 
 /// Ardour 7.3's exporter now and then hangs at the start or crashes at the end, also in a session with no plugin.
@@ -76,7 +87,7 @@ fn an_export_of_a_reopened_session_nulls_against_render() {
                 .arg("-f")
                 .arg(folder.path(home).join(bundle)));
         }
-        let default = folder.preset("presets/default.json", &chain());
+        let default = folder.preset("presets/default.json", &patch());
         run(folder
             .command(&lua)
             .arg(root().join("tests/ardour/make_session.lua"))
@@ -87,8 +98,10 @@ fn an_export_of_a_reopened_session_nulls_against_render() {
         add_recording(&folder);
         export_session(&folder, &export);
 
-        let (exported, expected) =
-            (read_audio(&folder.path("export.wav")).channels, folder.weft_render(&chain(), RATE, &input, ""));
+        let (exported, expected) = (
+            read_audio(&folder.path("export.wav")).channels,
+            folder.weft_render(&patch(), RATE, &input, &format!("--bpm {BPM}")),
+        );
         let depth = null_db(&cut(&exported, ..FRAMES - 2000), &cut(&expected, ..FRAMES - 2000));
         println!("{format}: the export nulls to {depth:.1} dB");
         assert!(depth <= -100.0);

@@ -1,6 +1,6 @@
 //! What a DAW relies on, in CLAP, VST3 and LV2 alike.
 
-use crate::drivers::{Clap, Cue, Driver, LAYOUTS};
+use crate::drivers::{Clap, Cue, Driver, LAYOUTS, Lv2};
 use graph_core::{Patch, preset};
 use weft_tests::process::{Folder, built, isolated, run};
 use weft_tests::*;
@@ -139,6 +139,18 @@ fn a_reset_clears_tails<D: Driver>() {
     assert!(peak(&plugin.play(&silence(2, 3000))[0][1000..]) > 0.001);
     plugin.reset();
     assert_eq!(plugin.play(&silence(2, 3000)), silence(2, 3000));
+}
+
+#[test]
+fn lv2_takes_time_from_one_port_and_notes_from_the_other() {
+    let body = |_: &_| {
+        let nodes = json!({"key": ["note"], "echo": ["delay", {"sync": {"delayTime": "1/8"}}]});
+        let (mut plugin, quiet) = (Lv2::playing(&patch(nodes, "key:1>echo>out"), 2), silence(2, 20_000));
+        plugin.has_time_apart = true;
+        let output = plugin.perform(&quiet, &quiet, &[(777, Cue::Key(60, true))], 90.0);
+        assert_eq!(output[0].iter().position(|&frame| frame > 0.5), Some(777 + 16_000));
+    };
+    isolated(|_| (), body);
 }
 
 #[test]

@@ -52,6 +52,8 @@ pub(crate) enum Port {
     Notify,
     Latency,
     Control(Control),
+    /// Time alone. On a track without MIDI, Ardour sends nothing to a port that also takes MIDI.
+    Time,
 }
 
 impl Layout {
@@ -67,7 +69,10 @@ impl Layout {
             .map(Port::Input)
             .chain((0..self.sidechain_channels()).map(Port::Sidechain))
             .chain(main.map(Port::Output));
-        audio.chain([Port::Events, Port::Notify, Port::Latency]).chain(Control::all().map(Port::Control))
+        audio
+            .chain([Port::Events, Port::Notify, Port::Latency])
+            .chain(Control::all().map(Port::Control))
+            .chain([Port::Time])
     }
 }
 

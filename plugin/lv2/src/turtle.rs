@@ -111,6 +111,9 @@ fn port(layout: &Layout, uri: &str, index: usize, port: Port) -> String {
             other("InputPort, atom:AtomPort", "events", "MIDI and time"),
             &[atoms[0], atoms[1], "atom:supports midi:MidiEvent, time:Position", "lv2:designation lv2:control"],
         ),
+        Port::Time => {
+            (other("InputPort, atom:AtomPort", "time", "Time"), &[atoms[0], atoms[1], "atom:supports time:Position"])
+        }
         Port::Notify => (other("OutputPort, atom:AtomPort", "notify", "Notify"), &atoms),
         Port::Latency => (
             other("OutputPort, lv2:ControlPort", "latency", "Latency"),

@@ -35,6 +35,8 @@ pub(crate) struct Lv2 {
     ui: (&'static LV2UI_Descriptor, LV2UI_Handle),
     ports: *mut Ports,
     latency: f32,
+    /// Whether the position goes to the port for time alone, as in Ardour on an audio track.
+    pub has_time_apart: bool,
 }
 
 fn feature<T>(uri: &[u8], data: *mut T) -> LV2_Feature {
@@ -73,7 +75,7 @@ impl Driver for Lv2 {
                 values: controls().map(|control| control.1).collect(),
                 heard: Vec::new(),
             }));
-            Self { plugin: (descriptor, handle), ui: (ui, null_mut()), ports, latency: 0.0 }
+            Self { plugin: (descriptor, handle), ui: (ui, null_mut()), ports, latency: 0.0, has_time_apart: false }
         }
     }
 
@@ -96,6 +98,10 @@ impl Driver for Lv2 {
             ]
             .concat(),
         );
+        let mut time = events[..4].to_vec();
+        if self.has_time_apart {
+            std::mem::swap(&mut time, &mut events);
+        }
         for &(frame, cue) in &block.cues {
             match cue {
                 Cue::Set("bypass", value) => ports.values[18] = 1.0 - value as f32,
@@ -113,7 +119,7 @@ impl Driver for Lv2 {
                 ]),
             }
         }
-        events[0] = 4 * events.len() as u32 - 8;
+        [&mut events, &mut time].into_iter().for_each(|sequence| sequence[0] = 4 * sequence.len() as u32 - 8);
         let (mut notify, frames) = ([56u32; 16], block.input[0].len());
         let audio = block
             .input
@@ -122,7 +128,8 @@ impl Driver for Lv2 {
             .chain(&mut block.output)
             .map(|channel| channel.as_mut_ptr());
         let others = [events.as_mut_ptr().cast(), notify.as_mut_ptr().cast(), &raw mut self.latency];
-        for (index, data) in audio.chain(others).chain(ports.values.iter_mut().map(std::ptr::from_mut)).enumerate() {
+        let controls = ports.values.iter_mut().map(std::ptr::from_mut);
+        for (index, data) in audio.chain(others).chain(controls).chain([time.as_mut_ptr().cast()]).enumerate() {
             unsafe { self.plugin.0.connect_port.unwrap()(self.plugin.1, index as u32, data.cast()) };
         }
         unsafe { self.plugin.0.run.unwrap()(self.plugin.1, frames as u32) };

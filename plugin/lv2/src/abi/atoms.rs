@@ -34,10 +34,15 @@ fn items(mut bytes: &[u8]) -> impl Iterator<Item = ([u8; 8], u32, &[u8])> {
     })
 }
 
-/// The frame, type and body of each event in a sequence's body.
-pub(super) fn events(sequence: &[u8]) -> impl Iterator<Item = (usize, u32, &[u8])> {
-    items(sequence.get(8..).unwrap_or_default())
-        .map(|(time, kind, body)| (i64::from_ne_bytes(time).max(0) as usize, kind, body))
+/// The frame, type and body of each event in two sequences' bodies, in order of time. The first wins a tie.
+pub(super) fn events(sequences: [&[u8]; 2]) -> impl Iterator<Item = (usize, u32, &[u8])> {
+    let event = |(time, kind, body)| (i64::from_ne_bytes(time).max(0) as usize, kind, body);
+    let [mut first, mut second] =
+        sequences.map(|bytes| items(bytes.get(8..).unwrap_or_default()).map(event).peekable());
+    std::iter::from_fn(move || {
+        let due = second.peek().map_or(usize::MAX, |event| event.0);
+        first.next_if(|event| event.0 <= due).or_else(|| second.next())
+    })
 }
 
 impl Urids {

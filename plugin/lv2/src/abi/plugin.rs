@@ -161,14 +161,14 @@ impl Audio {
     /// # Safety
     /// The ports are valid for `frames` frames.
     unsafe fn run(&mut self, Instance { shared, urids, .. }: &Instance, frames: usize) {
-        let (mut sequence, mut read) = (&[][..], self.last_read);
+        let (mut sequences, mut read) = ([&[][..]; 2], self.last_read);
         for (port, data) in self.connected() {
             match port {
                 // SAFETY: a control port is one float.
                 Port::Control(control) => read[control.index()] = unsafe { *data.cast() },
-                Port::Events => {
+                Port::Time | Port::Events => {
                     // SAFETY: an atom is its size and type, followed by that many bytes.
-                    sequence =
+                    sequences[usize::from(port == Port::Events)] =
                         unsafe { std::slice::from_raw_parts(data.cast::<u8>().add(8), *data.cast::<u32>() as usize) }
                 }
                 _ => {}
@@ -183,7 +183,7 @@ impl Audio {
 
         let mut done = 0;
         for (urids, (frame, kind, body)) in
-            urids.iter().flat_map(|urids| std::iter::repeat(urids).zip(atoms::events(sequence)))
+            urids.iter().flat_map(|urids| std::iter::repeat(urids).zip(atoms::events(sequences)))
         {
             let frame = frame.clamp(done, frames);
             // SAFETY: the range lies within `frames`.
