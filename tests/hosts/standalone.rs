@@ -12,6 +12,8 @@ use weft_tests::*;
 
 /// The height of the player's bar below the editor.
 pub(crate) const BAR: f32 = 37.0;
+/// How far from the left its record button is.
+const RECORD: f32 = 900.0;
 
 pub(crate) struct Jack {
     pub name: String,
@@ -205,6 +207,33 @@ fn a_midi_device_plays_the_note_node() {
         });
         client.as_client().connect_ports_by_name(&output, "keys:in").unwrap();
         wait_for("220 Hz", || ((*heard.lock().unwrap() - 0.22f32).abs() < 1e-4).then_some(()));
+        // Before Weft is killed, or the server would keep this client waiting for a minute.
+        drop(client);
     };
     isolated(|command| _ = command.env("JACK_DEFAULT_SERVER", "weft-test-midi"), body);
+}
+
+#[test]
+fn a_take_the_master_section_and_a_replaced_patch_outlive_a_crash() {
+    let (folder, display) = (Folder::default(), Display::start());
+    let (unsaved, settings) = (effect("gain", json!({"gain": 0.1})), "data/Weft/standalone/settings.json");
+    folder.preset("data/Weft/standalone/last-patch.json", &unsaved);
+    folder.preset("thru.json", &Patch::default());
+    folder.wav("in.wav", RATE, &vec![vec![0.5; SECOND]; 2]);
+    folder.write(settings, json!({"output": -20, "mix": 0.25}).to_string());
+    for name in ["take.wav", "take.flac"] {
+        let mut app = App::start(&folder, &display, "none", &["thru.json", "-i", "in.wav"]);
+        display.click(app.window, egui::pos2(RECORD, 720.0 - BAR / 2.0));
+        display.xdotool("key ctrl+a");
+        display.enter(name);
+        let frames = || Some(graph_core::AudioReader::open(&folder.path(name)).ok()?.read_all().ok()?.frames());
+        wait_for("half a second on disk", || frames().filter(|&frames| frames > SECOND / 2));
+        last_patch(&folder, |patch| patch.nodes.len() == 2);
+        app.running.0.kill().and_then(|()| app.running.0.wait()).unwrap();
+        let take = read_audio(&folder.path(name)).channels;
+        assert_nulls(&cut(&take, ..SECOND / 2), &vec![vec![0.05; SECOND / 2]; 2], -100.0, name);
+    }
+    let kept: Json = serde_json::from_slice(&std::fs::read(folder.path(settings)).unwrap()).unwrap();
+    assert_eq!((&kept["output"], &kept["mix"], &kept["bpm"]), (&json!(-20.0), &json!(0.25), &json!(120.0)));
+    assert_eq!(preset::open(&folder.path("data/Weft/standalone/earlier-patch-2.json")).unwrap(), unsaved);
 }

@@ -55,8 +55,8 @@ fn to_flac(audio: &Audio) -> Option<Vec<u8>> {
     let interleaved = (0..audio.frames()).flat_map(|frame| audio.channels.iter().map(move |channel| channel[frame]));
     let samples: Vec<i32> = interleaved.map(|frame| (frame * (1 << (bits - 1)) as f32) as i32).collect();
     let mut config = flacenc::config::Encoder::default();
-    // The encoder's quicker estimate can make loud 24-bit noise eight times as large as it was.
-    config.subframe_coding.fixed.order_sel = flacenc::config::OrderSel::BitCount;
+    // With fixed predictors, the encoder's count of bits overflows on loud 24-bit audio, and it writes gigabytes.
+    config.subframe_coding.use_fixed = false;
     let config = config.into_verified().ok()?;
     let source =
         flacenc::source::MemSource::from_samples(&samples, audio.channels.len(), bits, audio.sample_rate as usize);

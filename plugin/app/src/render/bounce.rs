@@ -122,6 +122,7 @@ impl Bounce {
 
         let mut warnings: Vec<Error> =
             [&self.input].into_iter().chain(&self.sidechain).filter_map(Input::warning).collect();
+        warnings.extend(session.report().problems.iter().cloned());
         let mut faults = session.take_faults();
         faults.sort_by(|a, b| a.0.cmp(&b.0));
         warnings.extend(faults.iter().map(|(node, fault)| Error::new(fault).at_node(node)));

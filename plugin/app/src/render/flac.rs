@@ -7,7 +7,7 @@ use flacenc::component::{BitRepr, Stream, StreamInfo};
 use flacenc::error::{Verified, Verify};
 use flacenc::source::{Context, Fill, FrameBuf};
 use std::fs::File;
-use std::io::{BufWriter, Seek, Write};
+use std::io::{BufWriter, Write};
 
 const BLOCK_FRAMES: usize = 4096;
 /// The encoder refuses rates above 96 kHz, which the format allows. It is told this one, which a block's header cannot
@@ -39,8 +39,8 @@ impl Flac {
         ensure!(depth != Depth::Float, "FLAC holds 16 or 24 bits, not float");
         ensure!(channels <= 8, "FLAC holds at most 8 channels; write WAV");
         let mut config = flacenc::config::Encoder::default();
-        // By its quicker estimate, the encoder makes blocks of loud noise so large that FFmpeg drops them.
-        config.subframe_coding.fixed.order_sel = flacenc::config::OrderSel::BitCount;
+        // With fixed predictors, the encoder's count of bits overflows on loud 24-bit audio, and it writes gigabytes.
+        config.subframe_coding.use_fixed = false;
         let mut flac = Self {
             config: config.into_verified().map_err(|(_, error)| failure(error))?,
             info: StreamInfo::new(
@@ -56,16 +56,6 @@ impl Flac {
         };
         flac.write_header(file)?;
         Ok(flac)
-    }
-
-    fn write_header(&mut self, file: &mut BufWriter<File>) -> Result<()> {
-        self.info.set_block_sizes(BLOCK_FRAMES, BLOCK_FRAMES).map_err(failure)?;
-        self.info.set_md5_digest(&self.checksum.md5_digest());
-        let mut bytes = to_bytes(&Stream::with_stream_info(self.info.clone()))?;
-        // The rate is the 20 bits from byte 18 on.
-        let [high, middle, low, _] = (self.sample_rate << 12).to_be_bytes();
-        (bytes[18], bytes[19], bytes[20]) = (high, middle, low | bytes[20] & 0x0f);
-        Ok(file.write_all(&bytes)?)
     }
 
     /// Encodes the first `samples` of those that are waiting.
@@ -92,11 +82,17 @@ impl Encoder for Flac {
         Ok(())
     }
 
-    fn finish(&mut self, file: &mut BufWriter<File>) -> Result<()> {
-        if !self.waiting.is_empty() {
-            self.write_block(file, self.waiting.len())?;
-        }
-        file.rewind()?;
-        self.write_header(file)
+    fn write_header(&mut self, file: &mut BufWriter<File>) -> Result<()> {
+        self.info.set_block_sizes(BLOCK_FRAMES, BLOCK_FRAMES).map_err(failure)?;
+        self.info.set_md5_digest(&self.checksum.md5_digest());
+        let mut bytes = to_bytes(&Stream::with_stream_info(self.info.clone()))?;
+        // The rate is the 20 bits from byte 18 on.
+        let [high, middle, low, _] = (self.sample_rate << 12).to_be_bytes();
+        (bytes[18], bytes[19], bytes[20]) = (high, middle, low | bytes[20] & 0x0f);
+        Ok(file.write_all(&bytes)?)
+    }
+
+    fn write_end(&mut self, file: &mut BufWriter<File>) -> Result<()> {
+        if self.waiting.is_empty() { Ok(()) } else { self.write_block(file, self.waiting.len()) }
     }
 }

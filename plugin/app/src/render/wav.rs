@@ -3,7 +3,7 @@
 use super::writer::{Depth, Encoder};
 use anyhow::Result;
 use std::fs::File;
-use std::io::{BufWriter, Seek, Write};
+use std::io::{BufWriter, Write};
 
 /// What follows the format's number in the GUID of an extensible header.
 const GUID_END: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
@@ -79,10 +79,12 @@ impl Encoder for Wav {
         Ok(file.write_all(&bytes)?)
     }
 
-    fn finish(&mut self, file: &mut BufWriter<File>) -> Result<()> {
-        file.write_all(&[0][..(self.data_bytes % 2) as usize])?;
-        file.rewind()?;
+    fn write_header(&mut self, file: &mut BufWriter<File>) -> Result<()> {
         Ok(file.write_all(&self.header())?)
+    }
+
+    fn write_end(&mut self, file: &mut BufWriter<File>) -> Result<()> {
+        Ok(file.write_all(&[0][..(self.data_bytes % 2) as usize])?)
     }
 }
 

@@ -1,10 +1,11 @@
-//! Writes audio as it comes to a temporary file, which takes the output's place only once it is complete.
+//! Writes audio as it comes to a temporary file, which takes the output's place only once it is complete, or
+//! when it is published.
 
 use super::{flac::Flac, wav::Wav};
 use anyhow::{Context, Result, bail};
 use graph_core::Error;
 use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::{BufWriter, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use tempfile::TempPath;
@@ -32,7 +33,9 @@ impl Depth {
 pub(super) trait Encoder: Send {
     /// Takes interleaved samples. A float comes as its bits.
     fn write(&mut self, file: &mut BufWriter<File>, samples: &[i32]) -> Result<()>;
-    fn finish(&mut self, file: &mut BufWriter<File>) -> Result<()>;
+    /// Describes what has been written so far, always in the same number of bytes.
+    fn write_header(&mut self, file: &mut BufWriter<File>) -> Result<()>;
+    fn write_end(&mut self, file: &mut BufWriter<File>) -> Result<()>;
 }
 
 pub(crate) struct Writer {
@@ -40,7 +43,7 @@ pub(crate) struct Writer {
     name: PathBuf,
     path: PathBuf,
     file: BufWriter<File>,
-    /// `None` where the output is a device such as /dev/null, which must not be replaced.
+    /// `None` once the file is in place, or where the output is a device such as /dev/null, which must not be replaced.
     temporary: Option<TempPath>,
     encoder: Box<dyn Encoder>,
     depth: Depth,
@@ -59,9 +62,14 @@ impl Writer {
         if ["mp3", "ogg", "opus", "m4a", "aac", "aif", "aiff", "aifc", "caf", "json"].contains(&&*extension) {
             bail!("Weft writes WAV and FLAC, so the output's name should end in .wav or .flac");
         }
+        if name == "-" {
+            bail!("Weft cannot write to standard output; name a file");
+        }
+        if name.is_dir() || name.to_string_lossy().ends_with(std::path::is_separator) {
+            bail!("the output is a folder; name a file in it");
+        }
         let path = std::fs::canonicalize(name).or_else(|_| std::path::absolute(name))?;
         let (file, temporary) = match std::fs::metadata(&path) {
-            Ok(metadata) if metadata.is_dir() => bail!("the output is a folder; name a file in it"),
             Ok(metadata) if !metadata.is_file() => (File::options().write(true).open(&path)?, None),
             existing => {
                 let folder = path.parent().unwrap_or(&path);
@@ -101,19 +109,26 @@ impl Writer {
         self.encoder.write(&mut self.file, &samples).with_context(|| self.name.display().to_string())
     }
 
-    /// Puts the file in place, and returns a warning if it clips.
-    pub(crate) fn finish(mut self) -> Result<Option<Error>> {
-        let complete = || -> Result<()> {
-            self.encoder.finish(&mut self.file)?;
+    /// Puts the file in place, playable as far as it goes. Writing may go on.
+    pub(crate) fn publish(&mut self) -> Result<()> {
+        let mut publish = || -> Result<()> {
+            self.file.rewind()?;
+            self.encoder.write_header(&mut self.file)?;
+            self.file.seek(SeekFrom::End(0))?;
             self.file.flush()?;
-            if let Some(temporary) = self.temporary {
+            if let Some(temporary) = self.temporary.take() {
                 self.file.get_ref().sync_all()?;
-                drop(self.file);
-                temporary.persist(&self.path)?;
+                temporary.persist(&self.path).map_err(|failure| failure.error)?;
             }
             Ok(())
         };
-        complete().with_context(|| self.name.display().to_string())?;
+        publish().with_context(|| self.name.display().to_string())
+    }
+
+    /// Completes the file and puts it in place, and returns a warning if it clips.
+    pub(crate) fn finish(mut self) -> Result<Option<Error>> {
+        self.encoder.write_end(&mut self.file).with_context(|| self.name.display().to_string())?;
+        self.publish()?;
         let (count, peak_db) = (self.over_full_scale, 20.0 * self.peak.log10());
         let warning = match self.depth {
             Depth::Float => format!("the peak is {peak_db:+.2} dBFS, which a float file keeps but a player will clip"),

@@ -1,10 +1,11 @@
 //! Sound devices, and the clock that stands in where there is none.
 
+use super::live::Live;
 use super::rig::{Part, Remote, Rig};
 use anyhow::{Context, Result, anyhow, bail};
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig};
-use rtrb::{Consumer, Producer, RingBuffer};
+use rtrb::{Consumer, Producer};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -171,17 +172,13 @@ impl Output {
         self.has_ended.load(Relaxed)
     }
 
-    /// Starts the input that goes with this device. Returns its stream, its interleaved samples and its channels.
-    pub(super) fn listen(&self) -> Result<(cpal::Stream, (Consumer<f32>, usize))> {
+    /// Starts the input that goes with this device.
+    pub(super) fn listen(&self) -> Result<(cpal::Stream, Live)> {
         let device = self.input_device.as_ref().context("there is no input device")?;
         let supported = device.default_input_config()?;
         let config = StreamConfig { sample_rate: self.sample_rate, ..sensible(supported.config()) };
-        let channels = usize::from(config.channels);
-        let (producer, consumer) = RingBuffer::new(self.sample_rate as usize * channels);
-        Ok((
-            for_format!(supported.sample_format(), capture(device, config, producer, self.has_ended.clone()))?,
-            (consumer, channels),
-        ))
+        let (live, producer) = Live::new(self.sample_rate, config.channels.into());
+        Ok((for_format!(supported.sample_format(), capture(device, config, producer, self.has_ended.clone()))?, live))
     }
 }
 

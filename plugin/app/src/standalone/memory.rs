@@ -7,10 +7,11 @@ use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
-use weft_editor::Editor;
+use weft_editor::{Control, Editor};
 
 const INTERVAL: Duration = Duration::from_millis(500);
 const PATCH: &str = "last-patch.json";
+const MOST_SET_ASIDE: usize = 10;
 const SETTINGS: &str = "settings.json";
 
 #[derive(Clone, PartialEq)]
@@ -20,6 +21,8 @@ pub(super) struct Settings {
     pub sources: [Source; 2],
     pub bpm: f64,
     pub is_looping: bool,
+    pub mix: f32,
+    pub output_db: f32,
     pub view: View,
 }
 
@@ -35,6 +38,9 @@ impl Settings {
         let number = |key: &str, range: std::ops::RangeInclusive<f32>| {
             json[key].as_f64().map(|value| value as f32).filter(|value| range.contains(value))
         };
+        let control = |key, control: Control| {
+            number(key, control.limits().0..=control.limits().1).unwrap_or_else(|| control.initial(&Patch::default()))
+        };
         let mut view = View::default();
         view.size = [("width", 0), ("height", 1)]
             .map(|(key, axis)| number(key, View::SMALLEST[axis]..=8192.0).unwrap_or(view.size[axis]));
@@ -45,6 +51,8 @@ impl Settings {
             sources: [source(&json["source"], Source::Drums), source(&json["sidechain"], Source::Nothing)],
             bpm: json["bpm"].as_f64().filter(|bpm| (1.0..=1000.0).contains(bpm)).unwrap_or(120.0),
             is_looping: json["loop"].as_bool().unwrap_or(true),
+            mix: control("mix", Control::Mix),
+            output_db: control("output", Control::Output),
             view,
         }
     }
@@ -56,6 +64,7 @@ impl Settings {
         json!({
             "device": self.device, "midi": self.midi, "source": source(&self.sources[0]), "sidechain": source(&self.sources[1]),
             "bpm": self.bpm, "loop": self.is_looping, "width": self.view.size[0], "height": self.view.size[1], "scale": self.view.scale,
+            "mix": self.mix, "output": self.output_db,
         })
     }
 }
@@ -97,6 +106,13 @@ impl Memory {
             }
             None => (Session::with_default_patch(format), None),
         }
+    }
+
+    /// Keeps a copy of a patch that is replaced before the user has seen it. Undo lasts only while the window is open.
+    pub(super) fn set_aside(&self, patch: &Patch) -> graph_core::Result<()> {
+        let path = |age: usize| self.folder.join(format!("earlier-patch-{age}.json"));
+        (1..MOST_SET_ASIDE).rev().for_each(|age| _ = std::fs::rename(path(age), path(age + 1)));
+        preset::save(patch, &path(1))
     }
 
     pub(super) fn tend(&mut self, editor: &Editor, settings: &Settings, notices: &mut Notices) {

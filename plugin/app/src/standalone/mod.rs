@@ -2,6 +2,7 @@
 
 mod bar;
 mod device;
+mod live;
 mod memory;
 mod midi;
 mod player;
@@ -63,8 +64,11 @@ pub(crate) fn run(options: Options) -> Result<()> {
     let (session, notice) = memory.last_session(format);
     session.set_view(settings.view);
     if let Some(name) = &options.preset {
-        // As a step that can be undone, so that the last patch is not lost.
-        session.replace(open::patch(name)?).map_err(|error| error.in_file(name))?;
+        let (before, patch) = (session.patch(), open::patch(name)?);
+        if *before != patch {
+            memory.set_aside(&before).unwrap_or_else(|error| open::warn(&error));
+        }
+        session.replace(patch).map_err(|error| error.in_file(name))?;
         session.end_gesture();
     }
     if let Some(path) = &options.input {

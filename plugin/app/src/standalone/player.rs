@@ -1,6 +1,7 @@
 //! The standalone host's control side: keeps a device, the sources, the recorder and the MIDI input going.
 
 use super::device::Output;
+use super::live::Live;
 use super::memory::Settings;
 use super::recorder::Recorder;
 use super::rig::{Deck, Feed, Part, Remote};
@@ -14,6 +15,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
+use weft_editor::Control;
 
 /// How often a device that was lost is looked for.
 const RETRY: Duration = Duration::from_secs(2);
@@ -43,6 +45,8 @@ pub(super) struct Player {
 impl Player {
     pub(super) fn new(session: Arc<Session>, remote: Arc<Remote>, settings: Settings) -> Self {
         remote.bpm.store(settings.bpm, Relaxed);
+        remote.controls[Control::Mix.index()].store(settings.mix, Relaxed);
+        remote.controls[Control::Output.index()].store(settings.output_db, Relaxed);
         remote.is_looping.store(settings.is_looping, Relaxed);
         let (recorder, midi, notices, lost, live_input, jobs) = Default::default();
         let (output, sources) = (Output::stand_in(&remote), settings.sources.map(|source| (source, None)));
@@ -60,6 +64,8 @@ impl Player {
             sources: [0, 1].map(|bus| self.sources[bus].0.clone()),
             bpm: self.remote.bpm.load(Relaxed),
             is_looping: self.remote.is_looping.load(Relaxed),
+            mix: self.remote.controls[Control::Mix.index()].load(Relaxed),
+            output_db: self.remote.controls[Control::Output.index()].load(Relaxed),
             view: self.session.view(),
         }
     }
@@ -107,10 +113,11 @@ impl Player {
             self.stop_recording();
         }
         if let Some(name) = self.output.name.clone().filter(|_| self.output.is_lost()) {
+            let recording = self.recorder.as_ref().map_or_else(String::new, |recorder| {
+                format!("; the recording has stopped, and is kept as {}", recorder.path.display())
+            });
             self.notices.push((
-                format!(
-                    "the sound device {name} was lost; the patch is safe, and Weft returns to the device when it does"
-                ),
+                format!("the sound device {name} was lost, and is used again once it is back{recording}"),
                 true,
             ));
             self.switch_to(Output::stand_in(&self.remote));
@@ -225,7 +232,7 @@ impl Player {
             .then(|| self.output.listen().context("cannot use the live input"))
             .and_then(|result| self.report(result));
         let (stream, live) = listened.unzip();
-        let (format, session) = (self.format(live.as_ref().map_or(0, |live| live.1)), self.session.clone());
+        let (format, session) = (self.format(live.as_ref().map_or(0, Live::channels)), self.session.clone());
         let feeds = self.sources.clone().map(|(source, audio)| {
             audio.map_or(if source == Source::Live { Feed::Live } else { Feed::Silence }, Feed::Loop)
         });

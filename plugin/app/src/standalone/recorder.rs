@@ -1,4 +1,4 @@
-//! Writes what the audio thread plays to a file.
+//! Writes what the audio thread plays to a file, which is playable all along, so that a crash loses no take.
 
 use crate::render::writer::Writer;
 use anyhow::Result;
@@ -40,6 +40,7 @@ impl Recorder {
                 if is_last {
                     return writer.finish();
                 }
+                writer.publish()?;
             }
         });
         Ok((Self { path: path.to_owned(), started: Instant::now(), must_stop, thread }, producer))

@@ -1,5 +1,6 @@
 //! The standalone host's audio thread: sources, through the processor, to the device and the recorder.
 
+use super::live::Live;
 use atomic_float::{AtomicF32, AtomicF64};
 use graph_core::{Audio, Format, Processor};
 use rtrb::{Consumer, Producer};
@@ -53,8 +54,7 @@ pub(super) enum Feed {
 pub(super) struct Deck {
     processor: Processor,
     feeds: [Feed; 2],
-    /// The input device's interleaved samples, and its channels.
-    live: Option<(Consumer<f32>, usize)>,
+    live: Option<Live>,
     /// The main bus, the side chain, and the live input.
     buses: [Vec<[f32; CHUNK]>; 3],
     sample_rate: f64,
@@ -62,13 +62,8 @@ pub(super) struct Deck {
 }
 
 impl Deck {
-    pub(super) fn new(
-        processor: Processor,
-        format: Format,
-        feeds: [Feed; 2],
-        live: Option<(Consumer<f32>, usize)>,
-    ) -> Self {
-        let widths = [format.inputs.max(format.outputs), format.sidechain, live.as_ref().map_or(0, |live| live.1)];
+    pub(super) fn new(processor: Processor, format: Format, feeds: [Feed; 2], live: Option<Live>) -> Self {
+        let widths = [format.inputs.max(format.outputs), format.sidechain, live.as_ref().map_or(0, Live::channels)];
         let buses = widths.map(|channels| vec![[0.0; CHUNK]; channels]);
         Self { processor, feeds, live, buses, sample_rate: format.sample_rate.into(), level: 0.0 }
     }
@@ -95,17 +90,7 @@ impl Deck {
         let level = |frame: usize| (self.level + step * frame as f32).clamp(0.0, 1.0);
 
         let [main, sidechain, live] = &mut self.buses;
-        if let Some((samples, channels)) = &mut self.live {
-            // Two devices drift apart, so a backlog is dropped before it is heard as an echo.
-            let backlog =
-                (samples.slots() / *channels).saturating_sub(3 * remote.block_frames.load(Relaxed).max(CHUNK));
-            samples.read_chunk(backlog * *channels).into_iter().for_each(|chunk| chunk.commit_all());
-            for frame in 0..frames {
-                let is_there = samples.slots() >= *channels;
-                live.iter_mut()
-                    .for_each(|channel| channel[frame] = if is_there { samples.pop().unwrap_or(0.0) } else { 0.0 });
-            }
-        }
+        self.live.iter_mut().for_each(|input| input.read(live, frames, remote.block_frames.load(Relaxed)));
         for (bus, feed) in [&mut *main, &mut *sidechain].into_iter().zip(&self.feeds) {
             for (channel, samples) in bus.iter_mut().enumerate() {
                 let samples = &mut samples[..frames];
