@@ -72,7 +72,16 @@ impl Unit {
     /// Reads what `format` writes, and the likes of "1.2k", "0,5" and "x2". A bare number is in the unit that
     /// `format` shows: decibels for a gain, milliseconds for a time.
     pub fn parse(self, text: &str) -> Option<f64> {
-        let text = text.to_lowercase().replace(',', ".").replace('−', "-").replace(char::is_whitespace, "");
+        // A comma is a decimal mark, but nobody means 1.2 Hz by "1,200".
+        let is_thousands = |(whole, rest): (&str, &str)| {
+            let rest = rest.trim_end().to_lowercase();
+            let digits = rest.strip_suffix("hz").unwrap_or(&rest).trim_end();
+            whole.trim().parse::<u16>().is_ok_and(|whole| whole > 0)
+                && digits.len() == 3
+                && digits.parse::<u16>().is_ok()
+        };
+        let comma = if self == Self::Hertz && text.split_once(',').is_some_and(is_thousands) { "" } else { "." };
+        let text = text.to_lowercase().replace(',', comma).replace('−', "-").replace(char::is_whitespace, "");
         let (prefix, text) = match text.chars().next()? {
             letter @ ('ø' | 'x' | '×' | 'l' | 'r' | 'c') => (Some(letter), &text[letter.len_utf8()..]),
             _ => (None, &text[..]),
@@ -133,6 +142,9 @@ mod tests {
             (Hertz, "1.2k", 1200.0),
             (Gain, "-6 dB", 0.501_187),
             (Plain, "0,5", 0.5),
+            (Hertz, "1,200", 1200.0),
+            (Hertz, "0,125 Hz", 0.125),
+            (Hertz, "1,250 kHz", 1250.0),
             (Gain, "x 600", 600.0),
             (Seconds, "250", 0.25),
             (Seconds, "1,5 s", 1.5),

@@ -198,3 +198,38 @@ fn the_program_describes_itself_and_the_node_reference_is_current() {
         "run `cargo xtask docs`"
     );
 }
+
+#[test]
+fn loud_24_bit_flac_is_no_larger_than_its_samples_and_reads_back() {
+    let (folder, frames) = (with_input(), 40 * SECOND);
+    // Noise that swells and ebbs, so that blocks of every loudness occur.
+    let swell = |(frame, value): (usize, f32)| value * (1.0 + (frame as f32 / 70_000.0).sin()) / 4.0;
+    let input: Channels = vec![noise(1, frames, 3).remove(0).into_iter().enumerate().map(swell).collect()];
+    folder.wav("in.wav", RATE, &input);
+    assert_eq!(folder.weft("render thru.json -i in.wav -o o.flac").0, 0);
+    assert!(folder.path("o.flac").metadata().unwrap().len() < 3 * frames as u64);
+    assert_nulls(&read_audio(&folder.path("o.flac")).channels, &input, -120.0, "the file");
+}
+
+#[test]
+fn likely_mistakes_in_a_call_are_named() {
+    let folder = with_input();
+    folder.wav("mono.wav", RATE, &noise(1, 100, 1));
+    folder.preset("presets/Mine.json", &Patch::default());
+    for (call, status, words) in [
+        ("check in.wav", 1, "give audio with -i"),
+        ("render thru.json -i in.wav -o new/", 1, "is a folder"),
+        ("render thru.json -i in.wav -o -", 1, "standard output"),
+        ("render auto-pan -i mono.wav -o o.wav", 0, "--channels 2"),
+        ("render side-chain-compression -i in.wav -o o.wav", 0, "--sidechain"),
+        ("render midi-gate -i in.wav -o o.wav", 0, "--midi"),
+        ("render auto-pan -i mono.wav -o o.wav --channels 1", 0, ""),
+        ("render Mine -i mono.wav -o o.wav", 0, ""),
+    ] {
+        let (actual, _, errors) = folder.weft(call);
+        assert!(
+            actual == status && errors.contains(words) && errors.is_empty() == words.is_empty(),
+            "{call}: {errors}"
+        );
+    }
+}

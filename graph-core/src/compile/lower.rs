@@ -232,7 +232,7 @@ impl Lowering<'_> {
             None => Error::new(format!("asset {}: {cause}", quoted(&key))).at_node(&node.id),
         };
         let Some(content) = &asset.content else {
-            self.notes.problems.push(about("the file is missing; put it back, or locate it in the editor"));
+            self.notes.problems.push(about("the file is missing; put it back, or choose it again on the node"));
             return Ok(None);
         };
         self.notes.warnings.extend(content.warnings.iter().map(|warning| about(warning)));

@@ -3,6 +3,7 @@
 use super::channel_rule::ChannelRule;
 use super::process::Process;
 use super::table::{Options, Params};
+use crate::error::{find_name, quoted};
 use crate::patch::asset::Content;
 use crate::{Audio, Error, Playback, Result};
 use std::any::Any;
@@ -26,7 +27,12 @@ pub struct Kind {
 impl Kind {
     /// Finds a kind by its name in presets, in any letter case.
     pub fn named(name: &str) -> Result<&'static Self> {
-        crate::error::find_name("kind", name, super::KINDS.iter().map(|kind| kind.name)).map(|at| super::KINDS[at])
+        let found = find_name("kind", name, super::KINDS.iter().map(|kind| kind.name)).map(|at| super::KINDS[at]);
+        // People also go by what the editor calls it.
+        found.map_err(|error| match super::KINDS.iter().find(|kind| kind.title.eq_ignore_ascii_case(name.trim())) {
+            Some(kind) => Error::new(format!("no kind {}; did you mean {}?", quoted(name), quoted(kind.name))),
+            None => error,
+        })
     }
 
     /// Whether its nodes start and stop at the times in their `Playback`.

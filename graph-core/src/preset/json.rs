@@ -23,7 +23,15 @@ pub(crate) fn parse(text: &str) -> Result<Json> {
     serde_json::from_slice(&bytes).map_err(|error| {
         let (line, column, message) = (error.line(), error.column(), error.to_string());
         let message = message.split(" at line ").next().unwrap_or_default().replace("EOF", "the text ends");
-        let advice = if message.contains("escape") { "; write a backslash as \\\\, or use /" } else { "" };
+        let wrong_line = bytes.split(|&byte| byte == b'\n').nth(line.saturating_sub(1)).unwrap_or_default();
+        let (before, from) = wrong_line.split_at(column.saturating_sub(1).min(wrong_line.len()));
+        let advice = match (before, from) {
+            _ if message.contains("escape") => "; write a backslash as \\\\, or use /",
+            // The quotation marks from U+2018 to U+201F, and the apostrophe.
+            (_, [0xe2, 0x80, 0x98..=0x9f, ..] | [b'\'', ..]) => "; use straight double quotes, as in \"gain\"",
+            ([.., b'0'..=b'9', b','], [b'0'..=b'9', ..]) => "; write a decimal point, as in 0.8",
+            _ => "",
+        };
         Error::new(format!("line {line}, column {column}: broken JSON: {message}{advice}"))
     })
 }

@@ -86,7 +86,11 @@ fn export(name: &Path, folder: &Path) -> Result<()> {
 fn list_presets() -> Result<()> {
     let mut presets: Vec<_> = preset::factory().collect();
     presets.sort_by(|a, b| a.1.category.cmp(&b.1.category));
-    presets.iter().for_each(|(name, patch)| say(&format!("{name:<24}{:<12}{}", patch.category, patch.description)));
+    let name_width = presets.iter().map(|preset| preset.0.len()).max().unwrap_or(0);
+    let category_width = presets.iter().map(|preset| preset.1.category.len()).max().unwrap_or(0);
+    for (name, patch) in presets {
+        say(&format!("{name:<name_width$}  {:<category_width$}  {}", patch.category, patch.description));
+    }
     Ok(())
 }
 

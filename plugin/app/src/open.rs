@@ -3,16 +3,22 @@
 use anyhow::Result;
 use graph_core::{Error, Format, Patch, Report, preset};
 use std::path::Path;
+use weft_editor::FileKind;
 
-/// A file, or else the name of a factory preset.
+/// A file, or else the name of a factory preset or of one of the user's.
 pub(crate) fn patch(name: &Path) -> Result<Patch> {
-    let could_be_factory =
+    let could_be_name =
         !name.exists() && name.extension().is_none_or(|end| end != "json") && name.components().count() == 1;
-    if !could_be_factory {
-        return Ok(preset::open(name)?);
+    if !could_be_name {
+        let is_audio = || name.is_file() && FileKind::Audio.matches(name);
+        let mistaken = || Error::new("this is audio, where a preset was expected; give audio with -i").in_file(name);
+        return Ok(preset::open(name).map_err(|error| if is_audio() { mistaken() } else { error })?);
     }
-    let no_file = |error: Error| Error::new(format!("no such file, and {error}")).in_file(name);
-    Ok(preset::factory_named(&name.to_string_lossy()).map_err(no_file)?)
+    let users = preset::user_folder().join(name).with_added_extension("json");
+    match preset::factory_named(&name.to_string_lossy()) {
+        Err(_) if users.is_file() => Ok(preset::open(&users)?),
+        found => Ok(found.map_err(|error| Error::new(format!("no such file, and {error}")).in_file(name))?),
+    }
 }
 
 /// Prints the warnings. What the editor would only mark, such as a missing file, is an error here.

@@ -10,8 +10,9 @@ pub(crate) mod writer;
 use crate::open;
 use anyhow::{Context, Result};
 use bounce::{Bounce, Input};
-use graph_core::{AudioReader, Error, Format, InstructionSet, MACROS};
+use graph_core::{AudioReader, Error, Format, InstructionSet, MACROS, Patch, Report, Wire};
 use indicatif::{ProgressBar, ProgressStyle};
+use std::collections::HashSet;
 use std::path::PathBuf;
 use writer::{Depth, Writer};
 
@@ -75,6 +76,25 @@ fn parse_simd(name: &str) -> Result<InstructionSet, String> {
     sets.into_iter().find(|set| set.name() == name).ok_or_else(|| format!("this machine has {}", names.join(", ")))
 }
 
+/// Flags without which the render is unlikely to be what the patch was made for.
+fn advice(options: &Options, patch: &Patch, report: &Report, format: Format) -> impl Iterator<Item = &'static str> {
+    let ids =
+        |kind| patch.nodes.iter().filter(|node| node.kind().name == kind).map(|node| &*node.id).collect::<HashSet<_>>();
+    let (outputs, sidechains, notes) = (ids("output"), ids("sidechain"), ids("note"));
+    let is_stereo = |wire: &Wire| report.node(&wire.from).and_then(|node| node.outputs.get(wire.output)) == Some(&2);
+    let loses_stereo = || patch.wires.iter().any(|wire| is_stereo(wire) && outputs.contains(&*wire.to));
+    let uses = |ids: HashSet<&str>| patch.wires.iter().any(|wire| ids.contains(&*wire.from));
+    let advice = [
+        (
+            options.channels.is_none() && format.outputs == 1 && loses_stereo(),
+            "its stereo output is mixed down, as the input is mono; --channels 2 keeps it",
+        ),
+        (options.sidechain.is_none() && uses(sidechains), "its side chain is silent without --sidechain"),
+        (options.midi.is_none() && uses(notes), "it gets no notes without --midi"),
+    ];
+    advice.into_iter().filter_map(|(applies, text)| applies.then_some(text))
+}
+
 pub(crate) fn run(options: &Options) -> Result<()> {
     let mut patch = open::patch(&options.preset)?;
     for &(slot, value) in &options.macros {
@@ -94,6 +114,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     format.outputs = options.channels.map_or(format.inputs, usize::from);
     format.instructions = options.simd.unwrap_or(format.instructions);
     let report = open::playable(&patch, &options.preset, format)?;
+    advice(options, &patch, &report, format).for_each(|text| open::warn(&Error::new(text).in_file(&options.preset)));
     let read_midi =
         |path: &PathBuf| midi::read(path, options.bpm, format.sample_rate).with_context(|| path.display().to_string());
     let events = options.midi.as_ref().map(read_midi).transpose()?.unwrap_or_default();
