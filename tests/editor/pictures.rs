@@ -52,7 +52,7 @@ fn an_automation_line_gains_moves_and_loses_points() {
 }
 
 #[test]
-fn a_response_is_chosen_stepped_through_and_kept_when_the_next_is_bad() {
+fn a_response_is_chosen_and_stepped_through_also_past_a_bad_file() {
     let (folder, mut screen) = (Folder::default(), Screen::new(effect("convolver", json!({}))));
     let first = folder.wav("a.wav", RATE, &decay(2, 100, 1));
     folder.wav("b.wav", RATE, &decay(2, 200, 1));
@@ -62,8 +62,8 @@ fn a_response_is_chosen_stepped_through_and_kept_when_the_next_is_bad() {
     screen.click("x file");
     screen.fill("File name", first.to_str().unwrap());
     assert_eq!(frames(&screen), 100);
-    for (button, expected) in [("x next file", 200), ("x next file", 200), ("x previous file", 100)] {
-        screen.click(button);
+    for (button, expected) in [("next", 200), ("next", 200), ("next", 100), ("previous", 100), ("previous", 200)] {
+        screen.click(&format!("x {button} file"));
         assert_eq!(frames(&screen), expected);
     }
     assert_eq!(screen.patch().assets.len(), 1);
@@ -111,4 +111,51 @@ fn a_script_with_an_error_shows_its_line_and_keeps_playing() {
     assert!(screen.has("ine 2"));
     assert!(screen.rig.session.save_state().contains("output *= ;"));
     assert_eq!(render(&screen.patch(), &vec![vec![1.0]]), [[0.5]]);
+}
+
+#[test]
+fn a_double_click_enters_one_folder_and_enter_opens_the_file_that_was_clicked() {
+    let (folder, mut screen) = (Folder::default(), Screen::new(effect("convolver", json!({}))));
+    folder.wav("Packs/Alpha/deep.wav", RATE, &decay(2, 100, 1));
+    let wanted = folder.wav("Packs/room.wav", RATE, &decay(2, 200, 1));
+    screen.click("x file");
+    screen.fill("File name", folder.path("").to_str().unwrap());
+    screen.clicks_at(screen.at("Packs"), PointerButton::Primary, 2);
+    screen.click("room.wav");
+    screen.key(Modifiers::NONE, Key::Enter);
+    assert_eq!(screen.patch().assets.values().next().unwrap().path(), Some(wanted));
+}
+
+#[test]
+fn a_renamed_script_knob_keeps_its_value_macro_wire_and_sound() {
+    let code = "state.bits = bits; // bits\noutput = input * state.bits * orbits + shift;";
+    let script = json!(["script", {"code": code, "params": {"bits": 1, "orbits": 1, "shift": 0}, "shift": 0.25}]);
+    let mut json = preset_json(json!({"x": script, "c": ["constant", {"offset": 0.25}]}), "in>x>out c>x.bits");
+    json["macros"] =
+        json!([{"slot": 1, "value": 0.5, "targets": [{"node": "x", "param": "bits", "min": 0, "max": 1}]}]);
+    let (mut screen, input) = (Screen::new(parse(&json)), noise(2, 500, 1));
+    let before = render(&screen.patch(), &input);
+    screen.click_at(screen.title("x"));
+    screen.key(Modifiers::NONE, Key::I);
+    screen.fill("Knob 1 name", "depth");
+    screen.fill("Knob 3 name", "lift");
+    let code = "state.bits = depth; // depth\noutput = input * state.bits * orbits + lift;";
+    assert_eq!(screen.patch().node("x").unwrap().option("code"), Value::Text(code.into()));
+    assert_eq!((&*screen.patch().macros[0].targets[0].param, &*screen.wires()), ("depth", "c>x.depth in>x x>out"));
+    assert_eq!(render(&screen.patch(), &input), before);
+}
+
+#[test]
+fn tab_leads_through_the_numbers_of_a_script_knob() {
+    let mut screen = Screen::new(effect("script", json!({"params": {"drive": {"default": 0.5, "min": 0, "max": 1}}})));
+    screen.click_at(screen.title("x"));
+    screen.key(Modifiers::NONE, Key::I);
+    screen.click("Knob 1 name");
+    for text in ["4", "-1", "10"] {
+        screen.key(Modifiers::NONE, Key::Tab);
+        screen.send(Event::Text(text.into()));
+    }
+    screen.key(Modifiers::NONE, Key::Enter);
+    let knobs = vec![("drive".to_owned(), 4.0, Some((-1.0, 10.0)))];
+    assert_eq!(screen.patch().node("x").unwrap().option("params"), Value::Knobs(knobs));
 }

@@ -80,6 +80,32 @@ fn a_missing_response_is_marked_kept_and_located() {
 }
 
 #[test]
+fn undoing_a_load_returns_to_the_saved_preset_and_a_broken_one_is_never_saved_over() {
+    let body = |folder: &std::path::Path| {
+        let mut screen = chain();
+        screen.key(Modifiers::COMMAND, Key::S);
+        screen.fill("Preset name", "Mine");
+        screen.click("Previous preset");
+        screen.click("Undo");
+        assert!(screen.patch().name == "Mine" && !screen.has("unsaved changes"));
+
+        std::fs::write(folder.join("Next to mine.json"), r#"{"weft": 1, "name": "Next to mine", "nodes": 3}"#).unwrap();
+        let broken = || std::fs::read(folder.join("Next to mine.json")).unwrap();
+        let before = broken();
+        screen.click("Next preset");
+        assert!(screen.patch().name == "Mine" && screen.has("Next to mine.json"));
+        screen.fill("eq frequency value", "900");
+        screen.click("Save");
+        screen.click("Save it");
+        assert_eq!(
+            (preset::open(&folder.join("Mine.json")).unwrap(), broken()),
+            (Patch::clone(&screen.patch()), before)
+        );
+    };
+    isolated(|_| (), body);
+}
+
+#[test]
 fn the_browser_opens_at_the_current_preset() {
     let body = |_: &_| {
         let mut screen = chain();

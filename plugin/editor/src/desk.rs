@@ -7,7 +7,7 @@ use crate::{Control, Editor, FileKind, Host, Picked, Picker, edits};
 use egui::Context;
 use graph_core::{Asset, Form, MacroTarget, Node, Patch, Report, Result, Session, Value};
 use std::collections::HashMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// A pause in typing this long ends the undo step.
@@ -270,7 +270,10 @@ impl Desk {
         let (title, kind) =
             if is_sofa { ("Choose an HRTF set", FileKind::Sofa) } else { ("Choose an audio file", FileKind::Audio) };
         let (near, id) = (self.patch.asset_of(node).and_then(Asset::path), node.id.clone());
-        self.pick(Picker::open(title, kind, near.as_deref()), move |desk, path| desk.load_asset(&id, path));
+        let missing = near.as_deref().filter(|_| self.patch.asset_of(node).is_some_and(Asset::is_missing));
+        let title =
+            missing.and_then(Path::file_name).map_or(title.to_owned(), |name| format!("Locate {}", name.display()));
+        self.pick(Picker::open(&title, kind, near.as_deref()), move |desk, path| desk.load_asset(&id, path));
     }
 
     pub(crate) fn load_asset(&mut self, id: &str, path: PathBuf) {

@@ -11,7 +11,7 @@ const GESTURES: &[(&str, &[(&str, &str)])] = &[
             ("Pan", "Drag with the right or middle button, or with Alt"),
             ("Zoom, fit", "Turn the wheel; press F"),
             ("Select", "Click or drag a box; Shift adds; Ctrl+A takes all"),
-            ("Undo, redo", "Ctrl+Z, Ctrl+Shift+Z"),
+            ("Undo, redo, save", "Ctrl+Z, Ctrl+Shift+Z, Ctrl+S"),
         ],
     ),
     (

@@ -1,7 +1,7 @@
 //! Chooses a file inside the editor's own window. A system dialog would block the host's thread, and on Linux it
 //! needs a desktop service that may not be there.
 
-use crate::widgets::{dialog, list_height, list_row, main_button, pen::Pen};
+use crate::widgets::{dialog, field, list_height, list_row, main_button, pen::Pen};
 use crate::{Icon, icon_button, names, theme};
 use egui::{Align2, Context, Key, Rect, ScrollArea, TextEdit, Ui, vec2};
 use std::path::{Path, PathBuf};
@@ -58,7 +58,7 @@ pub enum Picked {
 
 /// A dialog for opening or saving a file.
 pub struct Picker {
-    title: &'static str,
+    title: String,
     kind: FileKind,
     is_saving: bool,
     folder: PathBuf,
@@ -68,19 +68,21 @@ pub struct Picker {
     note: Option<String>,
     /// The file that the user has been asked about replacing.
     asked_about: Option<PathBuf>,
-    is_new: bool,
+    /// Whether the name's field is to get the keyboard, with the stem selected.
+    wants_focus: bool,
+    has_just_entered: bool,
 }
 
 impl Picker {
     /// Starts in the folder of `near`, or at home.
-    pub fn open(title: &'static str, kind: FileKind, near: Option<&Path>) -> Self {
+    pub fn open(title: &str, kind: FileKind, near: Option<&Path>) -> Self {
         let folder = near
             .and_then(|path| path.ancestors().find(|folder| folder.is_dir()))
             .map(Path::to_owned)
             .or_else(dirs::home_dir);
         let (entries, name, note, asked_about) = Default::default();
         let mut picker = Self {
-            title,
+            title: title.to_owned(),
             kind,
             is_saving: false,
             folder: PathBuf::new(),
@@ -88,14 +90,15 @@ impl Picker {
             name,
             note,
             asked_about,
-            is_new: true,
+            wants_focus: true,
+            has_just_entered: false,
         };
         picker.enter(folder.unwrap_or_else(|| "/".into()));
         picker
     }
 
     /// Suggests `name`. A name that is typed without an extension gets that one's.
-    pub fn save(title: &'static str, kind: FileKind, near: Option<&Path>, name: &str) -> Self {
+    pub fn save(title: &str, kind: FileKind, near: Option<&Path>, name: &str) -> Self {
         Self { is_saving: true, name: name.to_owned(), ..Self::open(title, kind, near) }
     }
 
@@ -109,7 +112,7 @@ impl Picker {
     /// Draws it over everything else.
     pub fn show(&mut self, ctx: &Context) -> Picked {
         let mut picked = None;
-        let stays_open = dialog(ctx, self.title, 600.0, |ui| {
+        let stays_open = dialog(ctx, &self.title.clone(), 600.0, |ui| {
             self.show_places(ui);
             let mut is_confirmed = self.show_entries(ui);
             let mut is_cancelled = false;
@@ -118,7 +121,10 @@ impl Picker {
                     TextEdit::singleline(&mut self.name).hint_text("A name or a whole path").margin(vec2(6.0, 4.0));
                 let field = ui.add(edit.desired_width(ui.available_width() - 150.0)).accessible_name("File name");
                 is_confirmed |= field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-                if is_confirmed || std::mem::take(&mut self.is_new) {
+                if !ui.is_sizing_pass() && std::mem::take(&mut self.wants_focus) {
+                    let stem = self.name.rsplit_once('.').map_or(&*self.name, |parts| parts.0);
+                    field::focus_and_select(ui, field.id, stem.chars().count());
+                } else if is_confirmed {
                     field.request_focus();
                 }
                 let verb = if !self.is_saving {
@@ -230,9 +236,14 @@ impl Picker {
                         13.0,
                         theme::TEXT,
                     );
-                    if row.clicked() && *is_folder {
+                    // A folder opens on the first click, so the second of a double click lands in its listing.
+                    if !row.clicked() || (self.has_just_entered && (row.double_clicked() || row.triple_clicked())) {
+                        continue;
+                    }
+                    (self.has_just_entered, self.wants_focus) = (*is_folder, true);
+                    if *is_folder {
                         entered = Some(path.clone());
-                    } else if row.clicked() {
+                    } else {
                         is_confirmed = row.double_clicked() && name == self.name;
                         self.name = name.into_owned();
                     }

@@ -16,6 +16,9 @@ pub(super) struct Waveform {
     is_pending: bool,
     /// The peak of each column, and a line on the audio.
     shown: Option<(Vec<f32>, String)>,
+    /// The file that an arrow last led to, and the one that was loaded then. If that still is, the next step goes on
+    /// from the first, which could not be used.
+    tried: Option<(PathBuf, PathBuf)>,
 }
 
 fn summary(audio: &Audio) -> (Vec<f32>, String) {
@@ -70,7 +73,10 @@ pub(super) fn draw(stage: &mut Stage, rect: Rect) {
         );
     }
     pen.painter.add(bars);
-    pen.text(inner, Align2::RIGHT_TOP, line, 9.5, theme::TEXT.gamma_multiply(0.8));
+    let backing = pen.painter.add(egui::Shape::Noop);
+    let label = pen.text(inner, Align2::RIGHT_TOP, line, 9.5, theme::TEXT.gamma_multiply(0.8));
+    pen.painter
+        .set(backing, egui::Shape::rect_filled(label.expand(2.0 * pen.zoom), 3.0, theme::WELL.gamma_multiply(0.85)));
 }
 
 /// The file's name, or what to do for lack of one.
@@ -104,8 +110,13 @@ pub(crate) fn file_row(stage: &mut Stage, mut rect: Rect) {
         let Some(path) = &path else { break };
         let (rest, corner) = rect.split_left_right_at_x(rect.right() - rect.height());
         if button(stage, corner, name, "", Some(icon)).on_hover_text(format!("The {name} in the folder")).clicked() {
-            match neighbour(path, icon == Icon::Right) {
-                Some(other) => stage.desk.load_asset(&node.id, other),
+            let tried = &mut stage.memory.waveforms.entry(node.id.clone()).or_default().tried;
+            let from = tried.take().filter(|tried| tried.1 == *path).map_or_else(|| path.clone(), |tried| tried.0);
+            match neighbour(&from, icon == Icon::Right) {
+                Some(other) => {
+                    *tried = Some((other.clone(), path.clone()));
+                    stage.desk.load_asset(&node.id, other);
+                }
                 None => stage
                     .desk
                     .notices

@@ -9,20 +9,26 @@ use crate::desk::Desk;
 use crate::widgets::pen::Pen;
 use crate::{Control, Editor, FileKind, Icon, Picker, icon_button, theme};
 use browser::Browser;
-use egui::{Align2, Context, Sense, Ui, vec2};
+use egui::{Align2, Context, Key, Modifiers, Sense, Ui, vec2};
 use graph_core::{Patch, preset};
 use library::{Entry, Source};
 use save::SaveForm;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+const MOST_EARLIER: usize = 20;
+
 pub(crate) struct Presets {
     /// Where the patch came from, or was saved to.
     source: Option<Source>,
     /// The patch as it was then.
     saved: Arc<Patch>,
+    /// Where an arrow last led, until a preset is loaded. One that cannot be opened is stepped over at the next click.
+    tried: Option<Source>,
     /// The patch that was last compared with it, and whether they differed.
     compared: (Arc<Patch>, bool),
+    /// Earlier pairs of `source` and `saved`, which undo and redo can lead back to.
+    earlier: Vec<(Option<Source>, Arc<Patch>)>,
     has_sought_source: bool,
     entries: Vec<Entry>,
     browser: Option<Browser>,
@@ -34,8 +40,10 @@ impl Presets {
         let saved = Arc::new(desk.patch_to_save());
         Self {
             source: None,
+            tried: None,
             compared: (desk.patch.clone(), false),
             saved,
+            earlier: Vec::new(),
             has_sought_source: false,
             entries: Vec::new(),
             browser: None,
@@ -43,9 +51,20 @@ impl Presets {
         }
     }
 
-    fn mark_saved(&mut self, source: Option<Source>, patch: Patch) {
-        (self.source, self.saved) = (source, Arc::new(patch));
-        self.compared = (self.saved.clone(), false);
+    fn mark_saved(&mut self, source: Option<Source>, patch: Arc<Patch>) {
+        let left = (std::mem::replace(&mut self.source, source), std::mem::replace(&mut self.saved, patch));
+        self.earlier.retain(|earlier| earlier.1.name != left.1.name);
+        self.earlier.insert(0, left);
+        self.earlier.truncate(MOST_EARLIER);
+        (self.compared, self.tried) = ((self.saved.clone(), false), None);
+    }
+
+    /// After an undo or a redo across a load, the patch belongs to the preset of its name again.
+    fn follow_undo(&mut self, desk: &Desk) {
+        let earlier = self.earlier.iter().find(|earlier| earlier.1.name == desk.patch.name);
+        if let Some((source, saved)) = earlier.filter(|_| self.saved.name != desk.patch.name).cloned() {
+            self.mark_saved(source, saved);
+        }
     }
 
     fn has_changes(&mut self, desk: &Desk) -> bool {
@@ -59,6 +78,7 @@ impl Presets {
     }
 
     pub(crate) fn show_bar(&mut self, ui: &mut Ui, desk: &mut Desk, width: f32) {
+        self.follow_undo(desk);
         let (has_changes, name) =
             (self.has_changes(desk), if desk.patch.name.is_empty() { "Untitled" } else { &desk.patch.name });
         let (rect, response) = ui.allocate_exact_size(vec2(width, 26.0), Sense::click());
@@ -93,7 +113,9 @@ impl Presets {
                 rescan(desk, move |editor| editor.presets.step(&mut editor.desk, step));
             }
         }
-        if ui.button("Save").clicked() {
+        let is_asked = ui.memory(|memory| memory.top_modal_layer().is_none())
+            && ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::S));
+        if ui.button("Save").clicked() || is_asked {
             self.form = Some(SaveForm::new(&desk.patch));
         }
     }
@@ -107,10 +129,10 @@ impl Presets {
     }
 
     fn step(&mut self, desk: &mut Desk, step: isize) {
-        let current = self.entries.iter().position(|entry| self.is_current(entry, desk));
+        let tried = self.entries.iter().position(|entry| self.tried.as_ref() == Some(&entry.source));
+        let current = tried.or_else(|| self.entries.iter().position(|entry| self.is_current(entry, desk)));
         let next = current.map_or(step.min(0), |index| index as isize + step).rem_euclid(self.entries.len() as isize);
-        // Noted at once, so that a preset that cannot be opened is stepped over at the next click.
-        self.source = Some(self.entries[next as usize].source.clone());
+        self.tried = Some(self.entries[next as usize].source.clone());
         load(desk, self.entries[next as usize].source.clone());
     }
 
@@ -138,7 +160,7 @@ fn seek_source(desk: &mut Desk, restored: Arc<Patch>) {
     };
     desk.jobs.run(seek, move |editor, (source, patch)| {
         if Arc::ptr_eq(&editor.presets.saved, &restored) {
-            editor.presets.mark_saved(source, Arc::unwrap_or_clone(patch));
+            editor.presets.mark_saved(source, patch);
         }
     });
 }
@@ -168,7 +190,7 @@ fn adopt(editor: &mut Editor, source: Option<Source>, patch: graph_core::Result<
     };
     match patch.and_then(load) {
         Ok(()) => {
-            editor.presets.mark_saved(source, Patch::clone(&editor.desk.patch));
+            editor.presets.mark_saved(source, editor.desk.patch.clone());
             editor.canvas.fit();
         }
         // Its node is one of the file's, not of the patch that is playing.
@@ -185,7 +207,7 @@ fn write(desk: &mut Desk, path: PathBuf, is_preset: bool) {
             if let Some((path, patch)) = editor.desk.notices.unwrap(result) {
                 editor.desk.notices.info(&format!("Saved as {}", path.display()));
                 if is_preset {
-                    editor.presets.mark_saved(Some(Source::File(path)), patch);
+                    editor.presets.mark_saved(Some(Source::File(path)), Arc::new(patch));
                 }
             }
         },

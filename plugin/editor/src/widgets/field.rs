@@ -24,6 +24,14 @@ pub(crate) fn start_typing(ui: &Ui, owner: Id, text: &str) {
     ui.data_mut(|data| data.insert_temp(slot(), Typing { owner, text: text.to_owned(), is_new: true }));
 }
 
+/// Gives a text field the keyboard, with its first letters selected.
+pub(crate) fn focus_and_select(ui: &Ui, id: Id, letters: usize) {
+    let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
+    state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(letters))));
+    state.store(ui.ctx(), id);
+    ui.memory_mut(|memory| memory.request_focus(id));
+}
+
 /// Shows `owner`'s box over `rect` while it is open. Enter or a click elsewhere gives the text, if `read` takes it;
 /// Escape gives nothing.
 pub(crate) fn typed<T>(ui: &Ui, owner: Id, rect: Rect, read: impl Fn(&str) -> Option<T>) -> Option<T> {
@@ -40,11 +48,9 @@ pub(crate) fn typed<T>(ui: &Ui, owner: Id, rect: Rect, read: impl Fn(&str) -> Op
             .id(owner.with("box"))
             .text_color(colour)
             .align(Align2::CENTER_CENTER);
-        let mut output = edit.desired_width(rect.width().max(76.0)).show(ui);
+        let output = edit.desired_width(rect.width().max(76.0)).show(ui);
         if typing.is_new && !ui.is_sizing_pass() {
-            output.response.request_focus();
-            output.state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(length))));
-            output.state.store(ui.ctx(), output.response.id);
+            focus_and_select(ui, output.response.id, length);
             typing.is_new = false;
         }
         output.response.response.accessible_name("Type a value")
@@ -60,7 +66,8 @@ pub(crate) fn typed<T>(ui: &Ui, owner: Id, rect: Rect, read: impl Fn(&str) -> Op
 /// Lets a click on `response` type a number.
 pub(crate) fn typed_number(ui: &Ui, response: &Response, taper: Taper, value: f32) -> Option<f32> {
     let text = taper.text(value);
-    if response.clicked() {
+    // Tab leads from one number to the next.
+    if response.clicked() || response.gained_focus() {
         start_typing(ui, response.id, &text);
     }
     // The text is rounded, so leaving it as it is must not change the value.
