@@ -93,6 +93,25 @@ fn unreadable_state_passes_audio_says_why_and_is_kept_until_replaced() {
 }
 
 #[test]
+fn work_on_either_side_of_unreadable_state_is_reached_by_undo_and_redo() {
+    let [earlier, later] = ["gain", "biquad"].map(|kind| effect(kind, json!({})));
+    let session = Rig::new(Patch::default(), 2).session;
+    session.restore_state("{");
+    assert_eq!(session.can_undo_and_redo(), (false, false));
+
+    session.replace(earlier.clone()).unwrap();
+    session.restore_state("[");
+    session.replace(later.clone()).unwrap();
+    session.undo().unwrap();
+    session.activate(format(96_000, 2, 2)).unwrap();
+    assert_eq!(session.save_state(), "[");
+    session.undo().unwrap();
+    assert_eq!((&*session.patch(), session.state_error()), (&earlier, None));
+    (0..2).for_each(|_| session.redo().unwrap());
+    assert_eq!((&*session.patch(), session.state_error()), (&later, None));
+}
+
+#[test]
 fn a_patch_that_outgrows_the_memory_limit_at_a_higher_rate_is_kept() {
     let patch = patch(
         json!({"x": ["delay", {"maxDelayTime": 180, "channelCount": 16, "channelCountMode": "explicit"}]}),

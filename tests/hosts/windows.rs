@@ -104,7 +104,7 @@ fn two_editors_take_clicks_and_typing_after_50_openings<D: Driver>() {
 /// LV2 hosts take on a new latency without a restart.
 #[test]
 fn tails_outlast_the_restart_that_an_edit_of_the_latency_causes_but_no_other() {
-    fn check<D: Driver>() {
+    fn check<D: Driver>(bounce_next: Option<fn(&mut D)>) {
         // A loop that holds one impulse for ever, with a compressor beside it.
         let nodes = json!({"hold": ["delay", {"delayTime": 0.01}], "comp": ["compressor"]});
         let patch = patch(nodes, "in>hold>out hold>hold in>comp>out");
@@ -116,22 +116,31 @@ fn tails_outlast_the_restart_that_an_edit_of_the_latency_causes_but_no_other() {
         wait_for("a frame", || (plugin.idle().is_empty() && display.has_drawn(window)).then_some(()));
         assert_eq!(plugin.latency(), 288);
         let node = layout.title("comp");
-        std::thread::scope(|scope| {
-            scope.spawn(|| {
-                display.click(window, node);
-                display.xdotool("key Delete");
-            });
-            wait_for("the edit", || {
-                plugin.idle();
-                tail(&mut plugin);
-                (plugin.latency() == 0).then_some(())
-            });
-            plugin.activate();
-            assert!(tail(&mut plugin) > 0.1, "the restart cut the tail");
-        });
+        // Returns the peak after the restart that follows the edit.
+        let restarted = |plugin: &mut D, keys: &str, latency: usize| {
+            std::thread::scope(|scope| {
+                scope.spawn(|| {
+                    display.click(window, node);
+                    display.xdotool(keys);
+                });
+                wait_for("the edit", || {
+                    plugin.idle();
+                    tail(plugin);
+                    (plugin.latency() == latency).then_some(())
+                });
+                plugin.activate();
+                tail(plugin)
+            })
+        };
+        assert!(restarted(&mut plugin, "key Delete", 0) > 0.1, "the restart cut the tail");
         plugin.activate();
         assert_eq!(tail(&mut plugin), 0.0);
+        if let Some(bounce_next) = bounce_next {
+            plugin.play(&impulse(2, 2000, 0, 0.5));
+            bounce_next(&mut plugin);
+            assert_eq!(restarted(&mut plugin, "key ctrl+z", 288), 0.0, "a bounce starts with a tail");
+        }
         plugin.close();
     }
-    isolated(Display::give_to, |_| _ = (check::<Clap>(), check::<Vst3>()));
+    isolated(Display::give_to, |_| _ = (check::<Clap>(None), check::<Vst3>(Some(|plugin| plugin.is_offline = true))));
 }

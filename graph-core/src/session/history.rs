@@ -27,11 +27,15 @@ impl History {
     pub(super) fn commit(&mut self, now: &Patch) -> bool {
         let has_changed = |start: &Snapshot| start.unreadable.is_some() || *start.patch != *now;
         let Some(start) = self.gesture_start.take().filter(has_changed) else { return false };
+        self.push(start);
+        true
+    }
+
+    pub(super) fn push(&mut self, step: Snapshot) {
         if self.past.len() == STEPS {
             self.past.pop_front();
         }
-        self.past.push_back(start);
+        self.past.push_back(step);
         self.future.clear();
-        true
     }
 }

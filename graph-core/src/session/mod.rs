@@ -68,15 +68,28 @@ impl Document {
 
     /// Passes audio through, and keeps the state to be saved again as it is.
     fn give_up(&mut self, saved: Arc<Saved>, error: Error) {
-        (self.history, self.unreadable) = (History::default(), Some(Unreadable { saved, error }));
+        self.unreadable = Some(Unreadable { saved, error });
         _ = self.set(Arc::default(), true);
     }
 
-    fn restore(&mut self, read: Result<(Patch, View)>, saved: Arc<Saved>) {
-        self.restores += 1;
+    /// Returns whether the state could be used.
+    fn try_state(&mut self, read: Result<(Patch, View)>, saved: Arc<Saved>) -> bool {
         match read.and_then(|(patch, view)| self.set(Arc::new(patch), true).map(|()| view)) {
-            Ok(view) => (self.view, self.history, self.unreadable) = (view, History::default(), None),
+            Ok(view) => (self.view, self.unreadable) = (view, None),
             Err(error) => self.give_up(saved, error),
+        }
+        self.unreadable.is_none()
+    }
+
+    fn restore(&mut self, read: Result<(Patch, View)>, saved: Arc<Saved>) {
+        self.history.commit(&self.patch);
+        let (before, has_work) = (self.snapshot(), self.restores > 0 || !self.history.past.is_empty());
+        self.restores += 1;
+        if self.try_state(read, saved) {
+            self.history = History::default();
+        } else if has_work {
+            // The user can go back to what was there.
+            self.history.push(before);
         }
     }
 }
@@ -152,7 +165,7 @@ impl Session {
         let mut document = self.document();
         document.format = format;
         if let Some(Unreadable { saved, .. }) = document.unreadable.take() {
-            document.restore(saved.read(), saved);
+            document.restores += u64::from(document.try_state(saved.read(), saved));
         }
         let patch = document.patch.clone();
         if let Err(error) = document.set(patch.clone(), true) {
@@ -288,7 +301,8 @@ impl Session {
     pub fn save_state(&self) -> String {
         let document = self.document();
         if let Some(Unreadable { saved, .. }) = &document.unreadable {
-            return saved.state.clone().unwrap_or_default();
+            let wrapped = || String::from_utf8_lossy(saved.wrapped.as_deref().unwrap_or_default()).into_owned();
+            return saved.state.clone().unwrap_or_else(|_| wrapped());
         }
         let (patch, view) = (document.patch.clone(), document.view);
         drop(document);
@@ -297,7 +311,7 @@ impl Session {
 
     /// Replaces everything with saved state. The next block that is processed has it, from time 0 and with no fade.
     ///
-    /// If it cannot be read, audio passes through, and `state_error` says why.
+    /// If it cannot be read, audio passes through, `state_error` says why, and undo leads back to any earlier work.
     pub fn restore_state(&self, state: &str) {
         self.restore(Saved { state: Ok(state.to_owned()), wrapped: None });
     }

@@ -17,6 +17,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use weft_editor::Control;
 
+const ALL_NOTES_OFF: [u8; 3] = [0xb0, 123, 0];
+
 struct Weft<const CHANNELS: u32> {
     params: Arc<WeftParams>,
     processor: Option<Processor>,
@@ -85,7 +87,10 @@ impl<const CHANNELS: u32> Plugin for Weft<CHANNELS> {
         let (session, format) = (&self.params.session, Self::format(config.sample_rate.round() as u32));
         let can_resume =
             session.format().sample_rate == format.sample_rate && config.process_mode != ProcessMode::Offline;
-        if !(can_resume && self.restart.resume()) {
+        if can_resume && self.restart.resume() {
+            // A key may have been let go during the gap.
+            self.processor.iter_mut().for_each(|processor| processor.midi(&ALL_NOTES_OFF));
+        } else {
             // The old processor lives until the new one is built, so that its prepared responses are used again.
             self.processor = session.activate(format).ok();
             self.restart.forget(self.processor.as_ref().map_or(0, Processor::latency_frames));
@@ -139,7 +144,6 @@ impl<const CHANNELS: u32> Plugin for Weft<CHANNELS> {
 }
 
 fn to_midi(event: NoteEvent<()>) -> [u8; 3] {
-    const ALL_NOTES_OFF: [u8; 3] = [0xb0, 123, 0];
     let event = match event {
         NoteEvent::Choke { timing, voice_id, channel, key } => {
             NoteEvent::NoteOff { timing, voice_id, channel, key, velocity: 0.0 }

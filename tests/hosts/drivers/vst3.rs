@@ -146,6 +146,8 @@ impl Linux::IRunLoopTrait for Frame {
 }
 
 pub(crate) struct Vst3 {
+    /// From the next activation on.
+    pub is_offline: bool,
     view: Option<ComPtr<IPlugView>>,
     component: ComPtr<IComponent>,
     processor: ComPtr<IAudioProcessor>,
@@ -178,13 +180,22 @@ impl Driver for Vst3 {
                 (component.cast::<IEditController>().unwrap(), ComWrapper::new(Handler::default()));
             controller.setComponentHandler(pointer(&handler));
             let (processor, frame) = (component.cast().unwrap(), ComWrapper::new(Frame::default()));
-            Self { view: None, processor, controller, component, handler, frame, sample_rate: sample_rate.into() }
+            Self {
+                is_offline: false,
+                view: None,
+                processor,
+                controller,
+                component,
+                handler,
+                frame,
+                sample_rate: sample_rate.into(),
+            }
         }
     }
 
     fn activate(&mut self) {
         let mut setup = ProcessSetup {
-            processMode: 0,
+            processMode: if self.is_offline { ProcessModes_::kOffline as i32 } else { 0 },
             symbolicSampleSize: 0,
             maxSamplesPerBlock: LONGEST_BLOCK as i32,
             sampleRate: self.sample_rate,

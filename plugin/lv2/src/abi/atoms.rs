@@ -8,6 +8,7 @@ use lv2_sys::*;
 pub(super) struct Urids {
     pub state_key: u32,
     pub string: u32,
+    pub chunk: u32,
     sequence: u32,
     objects: [u32; 2],
     /// Float, double, int and long.
@@ -50,6 +51,7 @@ impl Urids {
         Self {
             state_key: map(b"urn:weft:state\0"),
             string: map(LV2_ATOM__String),
+            chunk: map(LV2_ATOM__Chunk),
             sequence: map(LV2_ATOM__Sequence),
             objects: [map(LV2_ATOM__Object), map(LV2_ATOM__Blank)],
             numbers: [map(LV2_ATOM__Float), map(LV2_ATOM__Double), map(LV2_ATOM__Int), map(LV2_ATOM__Long)],

@@ -263,9 +263,12 @@ unsafe extern "C" fn save(
     guarded(LV2_State_Status_LV2_STATE_ERR_UNKNOWN, || {
         let session = &instance.shared.session;
         let text = session.kept_wrapped().unwrap_or_else(|| (session.save_state() + "\0").into_bytes());
+        // Kept bytes that are no string would not survive as one.
+        let is_string = CStr::from_bytes_with_nul(&text).is_ok_and(|text| text.to_str().is_ok());
+        let kind = if is_string { urids.string } else { urids.chunk };
         let flags = LV2_State_Flags::LV2_STATE_IS_POD | LV2_State_Flags::LV2_STATE_IS_PORTABLE;
         // SAFETY: the host copies the text during the call.
-        unsafe { store(state, urids.state_key, text.as_ptr().cast(), text.len(), urids.string, flags.into()) }
+        unsafe { store(state, urids.state_key, text.as_ptr().cast(), text.len(), kind, flags.into()) }
     })
 }
 
@@ -290,7 +293,7 @@ unsafe extern "C" fn restore(
             .map(|first| std::slice::from_raw_parts(first, size))
     };
     // A preset that holds only port values leaves the patch alone.
-    let Some(bytes) = bytes else { return LV2_State_Status_LV2_STATE_SUCCESS };
+    let Some(bytes) = bytes.filter(|bytes| !bytes.is_empty()) else { return LV2_State_Status_LV2_STATE_SUCCESS };
     guarded(LV2_State_Status_LV2_STATE_ERR_UNKNOWN, || {
         let text = String::from_utf8(bytes.strip_suffix(b"\0").unwrap_or(bytes).to_vec())
             .map_err(|cause| graph_core::Error::new(format!("the host's copy is damaged: {cause}")));

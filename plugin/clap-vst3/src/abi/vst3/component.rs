@@ -1,4 +1,4 @@
-//! The object that a VST3 host talks to. It handles the state and names the MIDI parameters, and passes all other
+//! The object that a VST3 host talks to. It handles the state, mends two of nice-plug's answers, and passes all other
 //! calls to nice-plug's wrapper.
 
 use super::stream;
@@ -128,6 +128,15 @@ impl<const CHANNELS: u32> IPluginBaseTrait for Component<CHANNELS> {
 }
 
 impl<const CHANNELS: u32> IAudioProcessorTrait for Component<CHANNELS> {
+    /// Twice, because nice-plug activates the plugin with the process mode of the call before the last.
+    unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
+        // SAFETY: the host's promises are passed on.
+        unsafe {
+            self.inner.setupProcessing(setup);
+            self.inner.setupProcessing(setup)
+        }
+    }
+
     pass_on! { IAudioProcessorTrait:
         fn setBusArrangements(
             inputs: *mut SpeakerArrangement, input_count: int32, outputs: *mut SpeakerArrangement, output_count: int32
@@ -135,7 +144,6 @@ impl<const CHANNELS: u32> IAudioProcessorTrait for Component<CHANNELS> {
         fn getBusArrangement(direction: BusDirection, bus: int32, speakers: *mut SpeakerArrangement) -> tresult;
         fn canProcessSampleSize(size: int32) -> tresult;
         fn getLatencySamples() -> uint32;
-        fn setupProcessing(setup: *mut ProcessSetup) -> tresult;
         fn setProcessing(is_on: TBool) -> tresult;
         fn process(data: *mut ProcessData) -> tresult;
         fn getTailSamples() -> uint32;

@@ -7,14 +7,32 @@ use nice_plug::wrapper::vst3::vst3::{Class, ComRef, ComWrapper};
 use std::cell::Cell;
 use std::ffi::c_void;
 
+/// How much follows the position, if the stream can tell.
+fn remaining(stream: ComRef<IBStream>) -> Option<usize> {
+    let (mut here, mut end) = (0, 0);
+    // SAFETY: each pointer is null or a place for the answer.
+    let is_known = unsafe {
+        stream.tell(&mut here) == kResultOk
+            && stream.seek(0, IStreamSeekMode_::kIBSeekEnd as int32, &mut end) == kResultOk
+            && stream.seek(here, IStreamSeekMode_::kIBSeekSet as int32, std::ptr::null_mut()) == kResultOk
+    };
+    end.checked_sub(here).filter(|_| is_known)?.try_into().ok()
+}
+
 /// Everything from the stream's position on: some hosts put a header of their own before it.
 pub(super) fn read(stream: ComRef<IBStream>) -> Option<Vec<u8>> {
+    let mut left = remaining(stream);
     read_all(|room| {
-        let mut count = 0;
-        // Hosts differ in what they return at the end of a stream, so only the count is trusted.
-        // SAFETY: the pointer and the length are of one slice.
-        unsafe { stream.read(room.as_mut_ptr().cast(), room.len() as int32, &mut count) };
-        Some(count.max(0) as usize)
+        let (wanted, mut count) = (left.map_or(room.len(), |left| left.min(room.len())), 0);
+        if wanted > 0 {
+            // Hosts differ in what they return at the end of a stream, so only the count is trusted.
+            // SAFETY: the slice is at least that long.
+            unsafe { stream.read(room.as_mut_ptr().cast(), wanted as int32, &mut count) };
+        }
+        let count = count.max(0) as usize;
+        left = left.map(|left| left.saturating_sub(count));
+        // A stream that stops short of its length has failed, which is no fault of the state.
+        (count > 0 || left.is_none_or(|left| left == 0)).then_some(count)
     })
 }
 
