@@ -138,7 +138,12 @@ fn a_renamed_script_knob_keeps_its_value_macro_wire_and_sound() {
     screen.click_at(screen.title("x"));
     screen.key(Modifiers::NONE, Key::I);
     screen.fill("Knob 1 name", "depth");
-    screen.fill("Knob 3 name", "lift");
+    screen.fill("Knob 2 name", "output");
+    assert!(screen.has("already uses"));
+    screen.click("Knob 3 name");
+    screen.key(Modifiers::COMMAND, Key::A);
+    screen.send(Event::Text("lift".into()));
+    screen.click("Add a knob");
     let code = "state.bits = depth; // depth\noutput = input * state.bits * orbits + lift;";
     assert_eq!(screen.patch().node("x").unwrap().option("code"), Value::Text(code.into()));
     assert_eq!((&*screen.patch().macros[0].targets[0].param, &*screen.wires()), ("depth", "c>x.depth in>x x>out"));

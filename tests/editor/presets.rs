@@ -106,6 +106,42 @@ fn undoing_a_load_returns_to_the_saved_preset_and_a_broken_one_is_never_saved_ov
 }
 
 #[test]
+fn saving_after_an_undo_never_writes_over_the_preset_that_was_undone() {
+    let body = |folder: &std::path::Path| {
+        let named = |name: &str, kind| {
+            let mut patch = effect(kind, json!({}));
+            patch.name = name.into();
+            patch
+        };
+        let (elsewhere, theirs) = (Folder::default(), folder.join("Theirs.json"));
+        preset::save(&named("Theirs", "delay"), &theirs).unwrap();
+        let before = std::fs::read(&theirs).unwrap();
+        let undo_and_save = |mut screen: Screen| {
+            screen.click("Undo");
+            screen.click("Save");
+            screen.key(Modifiers::NONE, Key::Enter);
+            assert_eq!(std::fs::read(&theirs).unwrap(), before);
+        };
+
+        // It was loaded before this editor was made.
+        let rig = Rig::new(named("Mine", "gain"), 2);
+        rig.session.replace(preset::open(&theirs).unwrap()).unwrap();
+        rig.session.end_gesture();
+        undo_and_save(Screen::with(rig, egui::vec2(1180.0, 720.0)));
+        assert!(folder.join("Mine.json").exists());
+
+        // Two files hold patches of one name.
+        let mut screen = chain();
+        for path in [elsewhere.preset("other.json", &named("Theirs", "gain")), theirs.clone()] {
+            screen.editor().open_preset(&path);
+            screen.settle();
+        }
+        undo_and_save(screen);
+    };
+    isolated(|_| (), body);
+}
+
+#[test]
 fn the_browser_opens_at_the_current_preset() {
     let body = |_: &_| {
         let mut screen = chain();

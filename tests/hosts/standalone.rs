@@ -235,5 +235,5 @@ fn a_take_the_master_section_and_a_replaced_patch_outlive_a_crash() {
     }
     let kept: Json = serde_json::from_slice(&std::fs::read(folder.path(settings)).unwrap()).unwrap();
     assert_eq!((&kept["output"], &kept["mix"], &kept["bpm"]), (&json!(-20.0), &json!(0.25), &json!(120.0)));
-    assert_eq!(preset::open(&folder.path("data/Weft/standalone/earlier-patch-2.json")).unwrap(), unsaved);
+    assert_eq!(preset::open(&folder.path("data/Weft/standalone/earlier-patch-1.json")).unwrap(), unsaved);
 }

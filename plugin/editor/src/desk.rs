@@ -152,20 +152,21 @@ impl Desk {
         is_set
     }
 
-    /// Replaces the patch, and moves the host's macros to its values.
-    pub(crate) fn load(&mut self, patch: Patch) -> Result<()> {
+    /// Replaces the patch, and moves the host's macros to its values. Returns the session's patch that undo leads to.
+    pub(crate) fn load(&mut self, patch: Patch) -> Result<Arc<Patch>> {
         self.end_gesture();
         // Undoing the load brings the macros back to where the host had them.
         let current = self.patch_to_save();
         if current.macros != self.patch.macros && self.change(|patch| *patch = current) {
             self.session.forget_gesture();
         }
+        let before = self.session.patch();
         self.session.replace(patch)?;
         self.refresh();
         self.push_macros(|_| true);
         self.notices.clear();
         self.show_patch_warnings();
-        Ok(())
+        Ok(before)
     }
 
     pub(crate) fn travel(&mut self, backwards: bool) {

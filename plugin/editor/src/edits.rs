@@ -40,6 +40,11 @@ fn renamed_knob(node: &Node, option: &str, value: &Value) -> Option<(String, Str
 fn rename_knob(patch: &mut Patch, id: &str, knobs: Value, old: &str, new: &str) -> Result<()> {
     let node = patch.node_mut(id)?;
     let (param, texts) = (node.param_mut(old)?.clone(), ["code", "lastGoodCode"].map(|name| (name, node.option(name))));
+    let uses = |name| matches!(&texts[0].1, Value::Text(code) if rename_variable(code, name, "") != *code);
+    // The two could not be told apart afterwards.
+    if uses(old) && uses(new) && !new.is_empty() {
+        return Err(Error::new(format!("the code already uses the name {new:?}")).at_node(id));
+    }
     node.set_option("params", knobs)?;
     *node.param_mut(new)? = param;
     for (option, text) in texts {

@@ -109,8 +109,18 @@ impl Memory {
     }
 
     /// Keeps a copy of a patch that is replaced before the user has seen it. Undo lasts only while the window is open.
-    pub(super) fn set_aside(&self, patch: &Patch) -> graph_core::Result<()> {
+    pub(super) fn set_aside(&self, patch: &Patch, replacement: &Patch) -> graph_core::Result<()> {
         let path = |age: usize| self.folder.join(format!("earlier-patch-{age}.json"));
+        let unplaced = |mut patch: Patch| {
+            patch.nodes.iter_mut().for_each(|node| node.position = None);
+            patch
+        };
+        // Copies of what can be had elsewhere would push out the patches that matter.
+        let known = [replacement.clone(), Patch::default()].into_iter().chain(preset::factory().map(|preset| preset.1));
+        let wanted = unplaced(patch.clone());
+        if known.chain(preset::open(&path(1))).any(|known| unplaced(known) == wanted) {
+            return Ok(());
+        }
         (1..MOST_SET_ASIDE).rev().for_each(|age| _ = std::fs::rename(path(age), path(age + 1)));
         preset::save(patch, &path(1))
     }

@@ -63,17 +63,15 @@ pub(crate) fn run(options: Options) -> Result<()> {
     let (memory, mut settings) = Memory::open();
     let (session, notice) = memory.last_session(format);
     session.set_view(settings.view);
-    if let Some(name) = &options.preset {
-        let (before, patch) = (session.patch(), open::patch(name)?);
-        if *before != patch {
-            memory.set_aside(&before).unwrap_or_else(|error| open::warn(&error));
-        }
-        session.replace(patch).map_err(|error| error.in_file(name))?;
-        session.end_gesture();
-    }
     if let Some(path) = &options.input {
         AudioReader::open(path)?;
         settings.sources[0] = Source::File(std::path::absolute(path)?);
+    }
+    if let Some(name) = &options.preset {
+        let before = session.patch();
+        session.replace(open::patch(name)?).map_err(|error| error.in_file(name))?;
+        session.end_gesture();
+        memory.set_aside(&before, &session.patch()).unwrap_or_else(|error| open::warn(&error));
     }
     settings.device = options.device.or(settings.device);
 

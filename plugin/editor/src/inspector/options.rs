@@ -15,7 +15,14 @@ pub(super) fn show_all(ui: &mut Ui, desk: &mut Desk, node: &Node, specs: &[Optio
     for spec in specs.iter().filter(|spec| node.uses(spec.name)) {
         let name = names::words(spec.name);
         let new = match (spec.form, node.option(spec.name)) {
-            (Form::Knobs, Value::Knobs(list)) => knobs(ui, list).map(Value::Knobs),
+            (Form::Knobs, Value::Knobs(list)) => {
+                for list in knobs(ui, list) {
+                    if !desk.set_option(&node.id, spec.name, Value::Knobs(list)) {
+                        break;
+                    }
+                }
+                None
+            }
             // These are edited on the card.
             (Form::Code | Form::Matrix, _) => None,
             (_, value) => {
@@ -87,15 +94,15 @@ pub(super) fn typed_numbers(ui: &mut Ui, desk: &mut Desk, node: &Node, name: &st
 
 type Knobs = Vec<(String, f32, Option<(f32, f32)>)>;
 
-/// A script's parameters: name, default, lowest and highest.
-fn knobs(ui: &mut Ui, before: Knobs) -> Option<Knobs> {
+/// A script's parameters: name, default, lowest and highest. Returns them after each change: a click that adds or
+/// removes one also ends the typing of a name, which has to be known as a renaming.
+fn knobs(ui: &mut Ui, before: Knobs) -> Vec<Knobs> {
     let mut list = before.clone();
     ui.weak("Knobs: name, default, lowest, highest");
     let mut taper = Taper::linear(Unit::Plain, (f32::MIN, f32::MAX));
     taper.ends = (-20.0, 20.0);
-    let mut number = 0;
-    list.retain_mut(|(name, default, range)| {
-        number += 1;
+    let mut removed = None;
+    for (number, (name, default, range)) in (1..).zip(&mut list) {
         let row = ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 3.0;
             field::text(ui, &format!("Knob {number} name"), name, 84.0)
@@ -113,11 +120,15 @@ fn knobs(ui: &mut Ui, before: Knobs) -> Option<Knobs> {
             }
             icon_button(ui, Icon::Trash, &format!("Remove knob {number}")).clicked()
         });
-        !row.inner
-    });
+        removed = removed.or(row.inner.then_some(number - 1));
+    }
+    let mut steps = vec![before, list.clone()];
+    removed.into_iter().for_each(|index| _ = list.remove(index));
     if ui.button("Add a knob").clicked() {
         let name = (1..).map(|number| format!("knob{number}")).find(|name| list.iter().all(|knob| knob.0 != *name));
         list.extend(name.map(|name| (name, 0.5, Some((0.0, 1.0)))));
     }
-    (list != before).then_some(list)
+    steps.push(list);
+    steps.dedup();
+    steps.split_off(1)
 }

@@ -14,9 +14,7 @@ use graph_core::{Patch, preset};
 use library::{Entry, Source};
 use save::SaveForm;
 use std::path::PathBuf;
-use std::sync::Arc;
-
-const MOST_EARLIER: usize = 20;
+use std::sync::{Arc, Weak};
 
 pub(crate) struct Presets {
     /// Where the patch came from, or was saved to.
@@ -27,8 +25,10 @@ pub(crate) struct Presets {
     tried: Option<Source>,
     /// The patch that was last compared with it, and whether they differed.
     compared: (Arc<Patch>, bool),
-    /// Earlier pairs of `source` and `saved`, which undo and redo can lead back to.
-    earlier: Vec<(Option<Source>, Arc<Patch>)>,
+    /// The session's patches on either side of each load, with their `source` and `saved`, for undo and redo.
+    crossings: Vec<(Weak<Patch>, Option<Source>, Arc<Patch>)>,
+    /// The session's patch at the last frame.
+    seen: Arc<Patch>,
     has_sought_source: bool,
     entries: Vec<Entry>,
     browser: Option<Browser>,
@@ -43,7 +43,8 @@ impl Presets {
             tried: None,
             compared: (desk.patch.clone(), false),
             saved,
-            earlier: Vec::new(),
+            crossings: Vec::new(),
+            seen: desk.session.patch(),
             has_sought_source: false,
             entries: Vec::new(),
             browser: None,
@@ -51,20 +52,31 @@ impl Presets {
         }
     }
 
-    fn mark_saved(&mut self, source: Option<Source>, patch: Arc<Patch>) {
-        let left = (std::mem::replace(&mut self.source, source), std::mem::replace(&mut self.saved, patch));
-        self.earlier.retain(|earlier| earlier.1.name != left.1.name);
-        self.earlier.insert(0, left);
-        self.earlier.truncate(MOST_EARLIER);
-        (self.compared, self.tried) = ((self.saved.clone(), false), None);
+    fn mark_saved(&mut self, source: Option<Source>, saved: Arc<Patch>) {
+        let same_file = self.crossings.iter_mut().filter(|crossing| source.is_some() && crossing.1 == source);
+        same_file.for_each(|crossing| crossing.2 = saved.clone());
+        (self.source, self.tried, self.compared) = (source, None, (saved.clone(), false));
+        self.saved = saved;
     }
 
-    /// After an undo or a redo across a load, the patch belongs to the preset of its name again.
+    /// Notes that one of the session's patches belongs to the present source.
+    fn note_crossing(&mut self, patch: &Arc<Patch>) {
+        self.crossings.retain(|crossing| crossing.0.upgrade().is_some_and(|other| !Arc::ptr_eq(&other, patch)));
+        self.crossings.push((Arc::downgrade(patch), self.source.clone(), self.saved.clone()));
+    }
+
+    /// An undo or a redo across a load also brings back where the patch came from.
     fn follow_undo(&mut self, desk: &Desk) {
-        let earlier = self.earlier.iter().find(|earlier| earlier.1.name == desk.patch.name);
-        if let Some((source, saved)) = earlier.filter(|_| self.saved.name != desk.patch.name).cloned() {
+        let before = std::mem::replace(&mut self.seen, desk.session.patch());
+        let crossing = self.crossings.iter().find(|crossing| crossing.0.as_ptr() == Arc::as_ptr(&self.seen));
+        if let Some((_, source, saved)) = crossing.filter(|_| !Arc::ptr_eq(&before, &self.seen)).cloned() {
             self.mark_saved(source, saved);
         }
+    }
+
+    /// The source, unless an undo has led to a patch of another name.
+    fn own_source(&self, desk: &Desk) -> Option<&Source> {
+        self.source.as_ref().filter(|_| self.saved.name == desk.patch.name)
     }
 
     fn has_changes(&mut self, desk: &Desk) -> bool {
@@ -122,10 +134,7 @@ impl Presets {
 
     /// Without a source, the name has to do.
     fn is_current(&self, entry: &Entry, desk: &Desk) -> bool {
-        self.source
-            .as_ref()
-            .filter(|_| self.saved.name == desk.patch.name)
-            .map_or(entry.name == desk.patch.name, |source| *source == entry.source)
+        self.own_source(desk).map_or(entry.name == desk.patch.name, |source| *source == entry.source)
     }
 
     fn step(&mut self, desk: &mut Desk, step: isize) {
@@ -141,7 +150,8 @@ impl Presets {
             seek_source(desk, self.saved.clone());
         }
         self.browser = self.browser.take().and_then(|mut browser| browser.show(ctx, desk, self).then_some(browser));
-        self.form = self.form.take().and_then(|mut form| form.show(ctx, desk, self.source.as_ref()).then_some(form));
+        let source = self.own_source(desk).cloned();
+        self.form = self.form.take().and_then(|mut form| form.show(ctx, desk, source.as_ref()).then_some(form));
     }
 }
 
@@ -189,8 +199,10 @@ fn adopt(editor: &mut Editor, source: Option<Source>, patch: graph_core::Result<
             .map_err(|error| if let Some(Source::File(path)) = &source { error.in_file(path) } else { error })
     };
     match patch.and_then(load) {
-        Ok(()) => {
-            editor.presets.mark_saved(source, editor.desk.patch.clone());
+        Ok(before) => {
+            editor.presets.note_crossing(&before);
+            editor.presets.mark_saved(source, Arc::new(Patch::clone(&editor.desk.patch)));
+            editor.presets.note_crossing(&editor.desk.session.patch());
             editor.canvas.fit();
         }
         // Its node is one of the file's, not of the patch that is playing.

@@ -66,8 +66,8 @@ pub(crate) fn typed<T>(ui: &Ui, owner: Id, rect: Rect, read: impl Fn(&str) -> Op
 /// Lets a click on `response` type a number.
 pub(crate) fn typed_number(ui: &Ui, response: &Response, taper: Taper, value: f32) -> Option<f32> {
     let text = taper.text(value);
-    // Tab leads from one number to the next.
-    if response.clicked() || response.gained_focus() {
+    // Tab leads from one number to the next. Shift+Tab comes from this one's own box, and must get past it.
+    if response.clicked() || (response.gained_focus() && !ui.input(|input| input.modifiers.shift)) {
         start_typing(ui, response.id, &text);
     }
     // The text is rounded, so leaving it as it is must not change the value.
