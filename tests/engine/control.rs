@@ -71,6 +71,30 @@ fn a_synced_oscillator_follows_the_song_position_through_jumps() {
     }
 }
 
+#[test]
+fn a_position_in_ticks_leaves_a_synced_oscillator_smooth() {
+    let (mut rig, mut heard) =
+        (Rig::new(source("oscillator", json!({"sync": {"frequency": "1/16"}})), 1), silence(1, 0));
+    for start in (0..SECOND).step_by(500) {
+        let ticks = (start as f64 / f64::from(RATE) * 93.0 / 60.0 * 960.0).floor();
+        rig.processor.set_transport(true, Some(93.0), Some(ticks / 960.0));
+        heard = joined(heard, rig.play(&silence(1, 500)));
+    }
+    assert_nulls(&heard, &vec![sine(6.2, 1.0, SECOND)], -110.0, "the oscillator");
+}
+
+#[test]
+fn the_length_of_a_pre_roll_does_not_change_a_bounce() {
+    let bounce = |pre_roll: usize| {
+        let mut rig = Rig::new(source("oscillator", json!({"frequency": 3, "restart": "transport"})), 1);
+        rig.processor.set_transport(true, Some(120.0), Some(-(pre_roll as f64) / 24_000.0));
+        rig.play(&silence(1, pre_roll));
+        rig.processor.set_transport(true, Some(120.0), Some(0.0));
+        rig.play(&silence(1, 5000))
+    };
+    [768, 1776].into_iter().for_each(|pre_roll| assert_nulls(&bounce(pre_roll), &bounce(0), -110.0, "the bounce"));
+}
+
 /// A node's three outputs as three channels, at a thousandth so that none is too loud.
 fn three_outputs(kind: &str, options: Json) -> Rig {
     let nodes = json!({"x": [kind, options], "m": ["merger", {"numberOfInputs": 3}], "g": ["gain", {"gain": 0.001}]});

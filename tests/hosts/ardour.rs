@@ -28,7 +28,8 @@ fn insert_after(text: &mut String, marker: &str, more: &str) {
     }
 }
 
-/// Ardour's scripts cannot import audio or set the session's range, so both are written into its file, with the tempo.
+/// Ardour's scripts cannot import audio or set the session's range, so both are written into its file, with the tempo
+/// and the meter.
 fn add_recording(folder: &Folder) {
     let path = folder.path("session/session.ardour");
     let (mut text, input) = (std::fs::read_to_string(&path).unwrap(), folder.path("in.wav").display().to_string());
@@ -48,7 +49,10 @@ fn add_recording(folder: &Folder) {
         "<Locations",
         &format!(r#"<Location id="9020" name="session" start="0" end="{FRAMES}" flags="IsSessionRange" locked="0"/>"#),
     );
-    std::fs::write(path, text.replace(r#"npm="120""#, &format!(r#"npm="{BPM}""#))).unwrap();
+    let text = text.replace(r#"npm="120""#, &format!(r#"npm="{BPM}""#));
+    let six_eight = text.replace(r#"note-value="4" divisions-per-bar="4""#, r#"note-value="8" divisions-per-bar="6""#);
+    assert_ne!(six_eight, text);
+    std::fs::write(path, six_eight).unwrap();
 }
 
 /// Ardour 7.3's exporter now and then hangs at the start or crashes at the end, also in a session with no plugin.

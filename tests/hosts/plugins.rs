@@ -142,13 +142,19 @@ fn a_reset_clears_tails<D: Driver>() {
 }
 
 #[test]
-fn lv2_takes_time_from_one_port_and_notes_from_the_other() {
+fn lv2_keeps_time_in_six_eight_as_ardour_tells_it() {
     let body = |_: &_| {
         let nodes = json!({"key": ["note"], "echo": ["delay", {"sync": {"delayTime": "1/8"}}]});
         let (mut plugin, quiet) = (Lv2::playing(&patch(nodes, "key:1>echo>out"), 2), silence(2, 20_000));
-        plugin.has_time_apart = true;
+        plugin.is_like_ardour = true;
         let output = plugin.perform(&quiet, &quiet, &[(777, Cue::Key(60, true))], 90.0);
         assert_eq!(output[0].iter().position(|&frame| frame > 0.5), Some(777 + 16_000));
+
+        let mut plugin = Lv2::playing(&source("oscillator", json!({"sync": {"frequency": "1/4"}})), 2);
+        plugin.is_like_ardour = true;
+        let quiet = silence(2, 3 * SECOND);
+        let expected = vec![sine(1.5, 1.0, 3 * SECOND); 2];
+        assert_nulls(&plugin.perform(&quiet, &quiet, &[], 90.0), &expected, -100.0, "the oscillator");
     };
     isolated(|_| (), body);
 }

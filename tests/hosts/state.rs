@@ -1,6 +1,6 @@
 //! What a host has saved is never lost, in whatever condition it comes back.
 
-use crate::drivers::{Clap, Driver, Lv2, Vst3};
+use crate::drivers::{Clap, Cue, Driver, Lv2, Vst3};
 use crate::plugins::{chain, fader};
 use weft_tests::process::isolated;
 use weft_tests::*;
@@ -102,6 +102,27 @@ fn state_opens_whatever_its_size_and_whatever_pads_it() {
         }
     }
     in_clap_and_vst3!(check);
+}
+
+#[test]
+fn a_vst3_parameter_that_no_block_has_carried_yet_is_saved() {
+    let body = |_: &_| {
+        let (mut plugin, ones) = (Vst3::playing(&fader(), 2), vec![vec![1.0; 6000]; 2]);
+        let saved_level = |plugin: &mut Vst3| {
+            let mut restored = Vst3::playing(&fader(), 2);
+            restored.load(&plugin.save());
+            restored.play(&ones)[0][0]
+        };
+        plugin.play(&ones);
+        plugin.turn("macro1", 0.75);
+        assert_eq!(saved_level(&mut plugin), 0.75);
+        // What a later block brings is newer.
+        plugin.turn("macro1", 1.0);
+        plugin.perform(&ones, &ones, &[(0, Cue::Set("macro1", 0.25))], 120.0);
+        plugin.turn("mix", 1.0);
+        assert_eq!(saved_level(&mut plugin), 0.25);
+    };
+    isolated(|_| (), body);
 }
 
 /// Never change these files: they stand for what users have saved.

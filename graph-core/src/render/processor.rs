@@ -19,6 +19,8 @@ use std::time::Instant;
 const MIX: usize = MACROS;
 const OUTPUT_GAIN: usize = MACROS + 1;
 const BYPASS: usize = MACROS + 2;
+/// In quarter notes. Some hosts round their position to ticks, and following those would roughen a synced oscillator.
+const POSITION_SLACK: f64 = 1.0 / 900.0;
 
 /// Renders a session's patch. Every method is safe to call on the audio thread.
 ///
@@ -119,10 +121,16 @@ impl Processor {
     pub fn set_transport(&mut self, playing: bool, bpm: Option<f64>, beats: Option<f64>) {
         let was = self.transport();
         let bpm = bpm.filter(|bpm| (1.0..=10_000.0).contains(bpm)).unwrap_or(was.bpm);
-        self.anchor = (beats.filter(|beats| beats.is_finite()).unwrap_or(was.beats), 0);
-        self.performance.transport = Transport { playing, bpm, beats: self.anchor.0 };
+        let beats = beats.filter(|beats| beats.is_finite()).unwrap_or(was.beats);
+        // After a pre-roll, whose length varies, the song's start counts as a start of playback too.
+        let has_started = playing && (!was.playing || (self.anchor.0 < 0.0 && beats >= 0.0));
+        let plays_on = playing && !has_started && bpm == was.bpm && (beats - was.beats).abs() < POSITION_SLACK;
+        if !plays_on {
+            self.anchor = (beats, 0);
+        }
+        self.performance.transport = Transport { playing, bpm, beats: if plays_on { was.beats } else { beats } };
         self.are_controls_new |= bpm != was.bpm;
-        if playing && !was.playing {
+        if has_started {
             self.triggers[0] = Some(Trigger::Transport);
             // Hosts run any number of silent frames between a reset and a bounce, which must not change the result.
             if self.clock > 0 && !self.has_sounded {

@@ -54,6 +54,8 @@ pub(crate) enum Port {
     Control(Control),
     /// Time alone. On a track without MIDI, Ardour sends nothing to a port that also takes MIDI.
     Time,
+    /// Quarter notes a minute. The tempo in Ardour's positions counts another note than their beat unit.
+    Tempo,
 }
 
 impl Layout {
@@ -72,7 +74,7 @@ impl Layout {
         audio
             .chain([Port::Events, Port::Notify, Port::Latency])
             .chain(Control::all().map(Port::Control))
-            .chain([Port::Time])
+            .chain([Port::Time, Port::Tempo])
     }
 }
 

@@ -114,6 +114,17 @@ fn port(layout: &Layout, uri: &str, index: usize, port: Port) -> String {
         Port::Time => {
             (other("InputPort, atom:AtomPort", "time", "Time"), &[atoms[0], atoms[1], "atom:supports time:Position"])
         }
+        Port::Tempo => (
+            other(control, "tempo", "Tempo"),
+            &[
+                "lv2:designation time:beatsPerMinute",
+                "lv2:portProperty lv2:connectionOptional, pprops:notOnGUI",
+                "units:unit units:bpm",
+                "lv2:default 0",
+                "lv2:minimum 0",
+                "lv2:maximum 1000",
+            ],
+        ),
         Port::Notify => (other("OutputPort, atom:AtomPort", "notify", "Notify"), &atoms),
         Port::Latency => (
             other("OutputPort, lv2:ControlPort", "latency", "Latency"),

@@ -35,8 +35,10 @@ pub(crate) struct Lv2 {
     ui: (&'static LV2UI_Descriptor, LV2UI_Handle),
     ports: *mut Ports,
     latency: f32,
-    /// Whether the position goes to the port for time alone, as in Ardour on an audio track.
-    pub has_time_apart: bool,
+    /// Whether it tells the time as Ardour does on an audio track in 6/8: through the ports for time and tempo alone,
+    /// with a tempo in quarter notes, and with half the fraction of each beat.
+    pub is_like_ardour: bool,
+    frame: usize,
 }
 
 fn feature<T>(uri: &[u8], data: *mut T) -> LV2_Feature {
@@ -75,7 +77,14 @@ impl Driver for Lv2 {
                 values: controls().map(|control| control.1).collect(),
                 heard: Vec::new(),
             }));
-            Self { plugin: (descriptor, handle), ui: (ui, null_mut()), ports, latency: 0.0, has_time_apart: false }
+            Self {
+                plugin: (descriptor, handle),
+                ui: (ui, null_mut()),
+                ports,
+                latency: 0.0,
+                is_like_ardour: false,
+                frame: 0,
+            }
         }
     }
 
@@ -88,18 +97,23 @@ impl Driver for Lv2 {
         let double = |key, value: f64| {
             [urid(key), 0, 8, urid(LV2_ATOM__Double), value.to_bits() as u32, (value.to_bits() >> 32) as u32]
         };
-        let mut events =
-            vec![0, urid(LV2_ATOM__Sequence), 0, 0, 0, 0, 80, urid(LV2_ATOM__Object), 0, urid(LV2_TIME__Position)];
-        events.extend(
-            [
-                double(LV2_TIME__speed, 1.0),
-                double(LV2_TIME__beatsPerMinute, block.song.0),
-                double(LV2_TIME__beat, block.song.1),
-            ]
-            .concat(),
-        );
-        let mut time = events[..4].to_vec();
-        if self.has_time_apart {
+        let mut position = vec![double(LV2_TIME__speed, 1.0), double(LV2_TIME__beatsPerMinute, block.song.0)];
+        let (eighths, mut tempo) = (2.0 * block.song.1, if self.is_like_ardour { block.song.0 as f32 } else { 0.0 });
+        position.extend(match self.is_like_ardour {
+            true => vec![
+                double(LV2_TIME__frame, self.frame as f64),
+                double(LV2_TIME__beatUnit, 8.0),
+                double(LV2_TIME__beatsPerBar, 6.0),
+                double(LV2_TIME__bar, (eighths / 6.0).floor()),
+                double(LV2_TIME__barBeat, eighths.floor() % 6.0 + eighths.fract() / 2.0),
+            ],
+            false => vec![double(LV2_TIME__beat, block.song.1)],
+        });
+        self.frame += block.input[0].len();
+        let mut time = vec![0, urid(LV2_ATOM__Sequence), 0, 0];
+        let object = [0, 0, 8 + 24 * position.len() as u32, urid(LV2_ATOM__Object), 0, urid(LV2_TIME__Position)];
+        let mut events = [&time[..], &object, &position.concat()].concat();
+        if self.is_like_ardour {
             std::mem::swap(&mut time, &mut events);
         }
         for &(frame, cue) in &block.cues {
@@ -129,7 +143,9 @@ impl Driver for Lv2 {
             .map(|channel| channel.as_mut_ptr());
         let others = [events.as_mut_ptr().cast(), notify.as_mut_ptr().cast(), &raw mut self.latency];
         let controls = ports.values.iter_mut().map(std::ptr::from_mut);
-        for (index, data) in audio.chain(others).chain(controls).chain([time.as_mut_ptr().cast()]).enumerate() {
+        for (index, data) in
+            audio.chain(others).chain(controls).chain([time.as_mut_ptr().cast(), &raw mut tempo]).enumerate()
+        {
             unsafe { self.plugin.0.connect_port.unwrap()(self.plugin.1, index as u32, data.cast()) };
         }
         unsafe { self.plugin.0.run.unwrap()(self.plugin.1, frames as u32) };

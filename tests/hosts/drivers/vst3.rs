@@ -157,6 +157,14 @@ pub(crate) struct Vst3 {
     sample_rate: f64,
 }
 
+impl Vst3 {
+    /// Sets a parameter as a host's own controls do, with no block to carry it.
+    pub(crate) fn turn(&self, name: &str, value: f64) {
+        // SAFETY: it takes no pointers.
+        assert_eq!(unsafe { self.controller.setParamNormalized(param_id(name), value) }, kResultOk);
+    }
+}
+
 // Every call below keeps the order and the threads that VST3 asks for, with pointers that outlive the call.
 #[allow(clippy::undocumented_unsafe_blocks)]
 impl Driver for Vst3 {

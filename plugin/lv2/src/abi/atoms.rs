@@ -1,7 +1,7 @@
 //! Reads MIDI and time from an atom sequence, and writes the notice that the state has changed. It works on bytes,
 //! so a malformed atom is cut short rather than read past.
 
-use graph_core::Processor;
+use super::song::Position;
 use lv2_sys::*;
 
 /// The host's numbers for the URIs that Weft uses.
@@ -13,10 +13,10 @@ pub(super) struct Urids {
     objects: [u32; 2],
     /// Float, double, int and long.
     numbers: [u32; 4],
-    midi: u32,
+    pub midi: u32,
     position: u32,
-    /// Speed, beats per minute, beat unit, beats per bar, bar, beat in the bar, and beat.
-    time_keys: [u32; 7],
+    /// In the order of `Position`.
+    time_keys: [u32; 8],
     state_changed: u32,
 }
 
@@ -58,6 +58,7 @@ impl Urids {
             midi: map(LV2_MIDI__MidiEvent),
             position: map(LV2_TIME__Position),
             time_keys: [
+                map(LV2_TIME__frame),
                 map(LV2_TIME__speed),
                 map(LV2_TIME__beatsPerMinute),
                 map(LV2_TIME__beatUnit),
@@ -79,22 +80,16 @@ impl Urids {
         })
     }
 
-    /// `is_playing` is kept between events, as a position need not repeat the speed.
-    pub(super) fn apply(&self, kind: u32, body: &[u8], processor: &mut Processor, is_playing: &mut bool) {
-        if kind == self.midi {
-            return processor.midi(body);
-        }
+    /// `None` for any other atom.
+    pub(super) fn position(&self, kind: u32, body: &[u8]) -> Option<Position> {
         if !self.objects.contains(&kind) || word(body, 1) != Some(self.position) {
-            return;
+            return None;
         }
         let property = |key| {
             items(&body[8..]).find(|item| word(&item.0, 0) == Some(key)).and_then(|item| self.number(item.1, item.2))
         };
-        let [speed, bpm, unit, beats_per_bar, bar, bar_beat, beat] = self.time_keys.map(property);
-        let quarters = |beats: f64| beats * 4.0 / unit.filter(|&unit| unit > 0.0).unwrap_or(4.0);
-        let in_bars = bar.zip(bar_beat).map(|(bar, beat)| bar * beats_per_bar.unwrap_or(4.0) + beat);
-        *is_playing = speed.map_or(*is_playing, |speed| speed != 0.0);
-        processor.set_transport(*is_playing, bpm.map(quarters), in_bars.or(beat).or(bar_beat).map(quarters));
+        let [frame, speed, bpm, beat_unit, beats_per_bar, bar, bar_beat, beat] = self.time_keys.map(property);
+        Some(Position { frame, speed, bpm, beat_unit, beats_per_bar, bar, bar_beat, beat })
     }
 
     /// An output sequence as words, and how many of them count: with the notice as its one event, or empty.

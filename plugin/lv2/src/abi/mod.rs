@@ -3,6 +3,7 @@
 
 mod atoms;
 mod plugin;
+mod song;
 mod ui;
 
 use lv2_sys::LV2_Feature;

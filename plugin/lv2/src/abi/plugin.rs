@@ -1,6 +1,7 @@
 //! The plugins: their life cycle, their ports and their state.
 
 use super::atoms::{self, Urids};
+use super::song::Song;
 use super::{Table, feature, guarded, is_uri};
 use crate::ports::{self, FROM_PATCH, LAYOUTS, Layout, Port};
 use atomic_float::AtomicF32;
@@ -58,7 +59,7 @@ struct Audio {
     last_read: [f32; Control::COUNT],
     channels: Vec<[f32; CHUNK]>,
     sidechain: Vec<[f32; CHUNK]>,
-    is_playing: bool,
+    song: Song,
 }
 
 static DESCRIPTORS: Table<[LV2_Descriptor; 5]> =
@@ -108,7 +109,7 @@ unsafe extern "C" fn instantiate(
             last_read: std::array::from_fn(|index| defaults[index]),
             channels: vec![[0.0; CHUNK]; format.inputs],
             sidechain: vec![[0.0; CHUNK]; format.sidechain],
-            is_playing: false,
+            song: Song::default(),
         };
         let shared = Shared {
             layout,
@@ -141,7 +142,7 @@ unsafe extern "C" fn connect_port(handle: LV2_Handle, index: u32, data: *mut c_v
 unsafe extern "C" fn activate(handle: LV2_Handle) {
     // SAFETY: this is of the instantiation class.
     let (_, audio) = unsafe { parts(handle) };
-    audio.is_playing = false;
+    audio.song = Song::default();
     guarded((), || audio.processor.reset());
 }
 
@@ -161,11 +162,13 @@ impl Audio {
     /// # Safety
     /// The ports are valid for `frames` frames.
     unsafe fn run(&mut self, Instance { shared, urids, .. }: &Instance, frames: usize) {
-        let (mut sequences, mut read) = ([&[][..]; 2], self.last_read);
+        let (mut sequences, mut read, mut bpm) = ([&[][..]; 2], self.last_read, 0.0f32);
         for (port, data) in self.connected() {
             match port {
                 // SAFETY: a control port is one float.
                 Port::Control(control) => read[control.index()] = unsafe { *data.cast() },
+                // SAFETY: likewise.
+                Port::Tempo => bpm = unsafe { *data.cast() },
                 Port::Time | Port::Events => {
                     // SAFETY: an atom is its size and type, followed by that many bytes.
                     sequences[usize::from(port == Port::Events)] =
@@ -188,7 +191,11 @@ impl Audio {
             let frame = frame.clamp(done, frames);
             // SAFETY: the range lies within `frames`.
             unsafe { self.render(std::mem::replace(&mut done, frame), frame) };
-            urids.apply(kind, body, &mut self.processor, &mut self.is_playing);
+            if kind == urids.midi {
+                self.processor.midi(body);
+            } else if let Some(position) = urids.position(kind, body) {
+                self.song.follow(&position, (frame == 0).then_some(bpm.into()), &mut self.processor);
+            }
         }
         // SAFETY: likewise.
         unsafe { self.render(done, frames) };
@@ -213,6 +220,7 @@ impl Audio {
     /// # Safety
     /// The audio ports are valid up to `end`.
     unsafe fn render(&mut self, start: usize, end: usize) {
+        self.song.advance(end - start);
         for start in (start..end.max(start + 1)).step_by(CHUNK) {
             let frames = (end - start).min(CHUNK);
             for &(port, data) in &self.connections {

@@ -1,7 +1,8 @@
-//! The object that a VST3 host talks to. It handles the state, mends two of nice-plug's answers, and passes all other
-//! calls to nice-plug's wrapper.
+//! The object that a VST3 host talks to. It passes calls to nice-plug's wrapper, and steps in where that would lose
+//! something.
 
 use super::stream;
+use super::unheard::Unheard;
 use crate::abi::{guarded, instantiate};
 use crate::params::WeftParams;
 use crate::{Weft, state};
@@ -21,12 +22,20 @@ pub(super) struct Component<const CHANNELS: u32> {
     params: Arc<WeftParams>,
     /// The parameters from this index on carry MIDI controllers.
     first_controller: int32,
+    unheard: Unheard,
 }
 
 impl<const CHANNELS: u32> Component<CHANNELS> {
     pub(super) fn new() -> Option<Self> {
         let (inner, params) = instantiate(Wrapper::new)?;
-        Some(Self { inner, first_controller: params.param_map().len() as int32, params })
+        let first_controller = params.param_map().len() as int32;
+        // SAFETY: the answer holds only numbers, and there is room for it.
+        let id = |index| unsafe {
+            let mut info: ParameterInfo = std::mem::zeroed();
+            Wrapper::getParameterInfo(&inner, index, &mut info);
+            info.id
+        };
+        Some(Self { unheard: Unheard::new((0..first_controller).map(id)), inner, params, first_controller })
     }
 }
 
@@ -60,6 +69,7 @@ impl<const CHANNELS: u32> IComponentTrait for Component<CHANNELS> {
     unsafe fn setState(&self, from: *mut IBStream) -> tresult {
         // SAFETY: the stream is null or valid during this call.
         let Some(from) = (unsafe { ComRef::from_raw(from) }) else { return kInvalidArgument };
+        self.unheard.forget();
         // SAFETY: the lent stream outlives the call.
         let set_params = |json| stream::lend(json, |lent| unsafe { IComponentTrait::setState(&self.inner, lent) });
         result(guarded(false, || {
@@ -70,11 +80,18 @@ impl<const CHANNELS: u32> IComponentTrait for Component<CHANNELS> {
     unsafe fn getState(&self, to: *mut IBStream) -> tresult {
         // SAFETY: the stream is null or valid during this call.
         let Some(to) = (unsafe { ComRef::from_raw(to) }) else { return kInvalidArgument };
+        self.unheard.apply(&self.params);
         guarded(kInternalError, || match self.params.session.kept_wrapped() {
             Some(kept) => result(stream::write(to, &kept)),
             // SAFETY: likewise.
             None => unsafe { IComponentTrait::getState(&self.inner, to.as_ptr()) },
         })
+    }
+
+    unsafe fn setActive(&self, is_on: TBool) -> tresult {
+        self.unheard.apply(&self.params);
+        // SAFETY: it takes no pointers.
+        unsafe { self.inner.setActive(is_on) }
     }
 
     pass_on! { IComponentTrait:
@@ -84,7 +101,6 @@ impl<const CHANNELS: u32> IComponentTrait for Component<CHANNELS> {
         fn getBusInfo(media: MediaType, direction: BusDirection, bus: int32, info: *mut BusInfo) -> tresult;
         fn getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
         fn activateBus(media: MediaType, direction: BusDirection, bus: int32, is_on: TBool) -> tresult;
-        fn setActive(is_on: TBool) -> tresult;
     }
 }
 
@@ -104,6 +120,13 @@ impl<const CHANNELS: u32> IEditControllerTrait for Component<CHANNELS> {
         result
     }
 
+    unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
+        // SAFETY: they take no pointers.
+        let (result, now) = unsafe { (self.inner.setParamNormalized(id, value), self.inner.getParamNormalized(id)) };
+        self.unheard.note(id, Some(value).filter(|value| (value - now).abs() > 1e-6));
+        result
+    }
+
     pass_on! { IEditControllerTrait:
         fn setComponentState(from: *mut IBStream) -> tresult;
         fn setState(from: *mut IBStream) -> tresult;
@@ -114,7 +137,6 @@ impl<const CHANNELS: u32> IEditControllerTrait for Component<CHANNELS> {
         fn normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
         fn plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
         fn getParamNormalized(id: ParamID) -> ParamValue;
-        fn setParamNormalized(id: ParamID, value: ParamValue) -> tresult;
         fn setComponentHandler(handler: *mut IComponentHandler) -> tresult;
         fn createView(name: FIDString) -> *mut IPlugView;
     }
@@ -137,6 +159,12 @@ impl<const CHANNELS: u32> IAudioProcessorTrait for Component<CHANNELS> {
         }
     }
 
+    unsafe fn process(&self, data: *mut ProcessData) -> tresult {
+        self.unheard.forget();
+        // SAFETY: the host's promises are passed on.
+        unsafe { self.inner.process(data) }
+    }
+
     pass_on! { IAudioProcessorTrait:
         fn setBusArrangements(
             inputs: *mut SpeakerArrangement, input_count: int32, outputs: *mut SpeakerArrangement, output_count: int32
@@ -145,7 +173,6 @@ impl<const CHANNELS: u32> IAudioProcessorTrait for Component<CHANNELS> {
         fn canProcessSampleSize(size: int32) -> tresult;
         fn getLatencySamples() -> uint32;
         fn setProcessing(is_on: TBool) -> tresult;
-        fn process(data: *mut ProcessData) -> tresult;
         fn getTailSamples() -> uint32;
     }
 }

@@ -2,6 +2,7 @@
 
 mod component;
 mod stream;
+mod unheard;
 
 use super::{CLASSES, each_class};
 use crate::Weft;
