@@ -128,7 +128,7 @@ impl Processor {
         if !plays_on {
             self.anchor = (beats, 0);
         }
-        self.performance.transport = Transport { playing, bpm, beats: if plays_on { was.beats } else { beats } };
+        self.performance.transport = Transport { playing, bpm, beats };
         self.are_controls_new |= bpm != was.bpm;
         if has_started {
             self.triggers[0] = Some(Trigger::Transport);

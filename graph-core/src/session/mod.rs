@@ -319,6 +319,7 @@ impl Session {
     /// Like `restore_state`, for a plugin format that saves the state within bytes of its own. `state` is what was
     /// found in `wrapped`, or why nothing was.
     pub fn restore_wrapped(&self, wrapped: Vec<u8>, state: Result<String>) {
+        let state = state.map_err(|error| error.within("the host's copy is damaged"));
         self.restore(Saved { state, wrapped: Some(wrapped) });
     }
 

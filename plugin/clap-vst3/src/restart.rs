@@ -1,5 +1,5 @@
-//! Most hosts take on a new latency by restarting the plugin. After an edit that must not cut the tails, as a
-//! restart for any other reason does.
+//! Most hosts take on a new latency by restarting the plugin. A restart that an edit has caused keeps the tails;
+//! any other clears them.
 
 use std::time::{Duration, Instant};
 

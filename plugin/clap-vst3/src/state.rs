@@ -30,23 +30,19 @@ pub(crate) fn load(
     let mut rest = PluginState { version: String::new(), params: [].into(), fields: [].into() };
     let state = unwrap(wrapped.get(start..).unwrap_or_default()).and_then(|mut wrapping| {
         rest.params = wrapping.params;
-        wrapping.fields.remove(FIELD).ok_or_else(|| damaged("it holds no patch"))
+        wrapping.fields.remove(FIELD).ok_or_else(|| Error::new("it holds no patch"))
     });
     let is_ours = state.is_ok() || resembles_ours(&wrapped);
     *params.incoming.lock() = Some(Incoming { wrapped, state });
     serde_json::to_vec(&rest).is_ok_and(set_params) && is_ours
 }
 
-fn damaged(cause: impl std::fmt::Display) -> Error {
-    Error::new(format!("the host's copy is damaged: {cause}"))
-}
-
 /// Padding after the JSON does no harm.
 fn unwrap(json: &[u8]) -> Result<PluginState> {
     match serde_json::Deserializer::from_slice(json).into_iter().next() {
         Some(Ok(wrapping)) => Ok(wrapping),
-        Some(Err(cause)) if !cause.is_eof() => Err(damaged(cause)),
-        _ => Err(damaged("it ends too soon")),
+        Some(Err(cause)) if !cause.is_eof() => Err(Error::new(cause)),
+        _ => Err(Error::new("it ends too soon")),
     }
 }
 

@@ -116,9 +116,11 @@ impl Memory {
             patch
         };
         // Copies of what can be had elsewhere would push out the patches that matter.
-        let known = [replacement.clone(), Patch::default()].into_iter().chain(preset::factory().map(|preset| preset.1));
+        let mut known =
+            [replacement.clone(), Patch::default()].into_iter().chain(preset::factory().map(|preset| preset.1));
         let wanted = unplaced(patch.clone());
-        if known.chain(preset::open(&path(1))).any(|known| unplaced(known) == wanted) {
+        let is_same = |other| unplaced(other) == wanted;
+        if known.any(is_same) || preset::open(&path(1)).is_ok_and(is_same) {
             return Ok(());
         }
         (1..MOST_SET_ASIDE).rev().for_each(|age| _ = std::fs::rename(path(age), path(age + 1)));

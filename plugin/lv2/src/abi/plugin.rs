@@ -303,8 +303,8 @@ unsafe extern "C" fn restore(
     // A preset that holds only port values leaves the patch alone.
     let Some(bytes) = bytes.filter(|bytes| !bytes.is_empty()) else { return LV2_State_Status_LV2_STATE_SUCCESS };
     guarded(LV2_State_Status_LV2_STATE_ERR_UNKNOWN, || {
-        let text = String::from_utf8(bytes.strip_suffix(b"\0").unwrap_or(bytes).to_vec())
-            .map_err(|cause| graph_core::Error::new(format!("the host's copy is damaged: {cause}")));
+        let text =
+            String::from_utf8(bytes.strip_suffix(b"\0").unwrap_or(bytes).to_vec()).map_err(graph_core::Error::new);
         instance.shared.session.restore_wrapped(bytes.to_vec(), text);
         instance.shared.adopt_patch();
         LV2_State_Status_LV2_STATE_SUCCESS
