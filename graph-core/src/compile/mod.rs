@@ -9,6 +9,7 @@ pub(crate) mod order;
 pub(crate) mod plan;
 mod report;
 pub(crate) mod schedule;
+mod tail;
 pub(crate) mod transition;
 
 use crate::{InstructionSet, Patch, Result};

@@ -1,9 +1,9 @@
 //! What the compiler knows about a patch: channels, latency, tail, memory and warnings.
 
-use super::graph::{Edge, Graph, MASTER, Need, WET};
+use super::graph::{Graph, MASTER, Need, WET};
 use super::lower::Notes;
 use super::order::Order;
-use crate::nodes::kind::Role;
+use super::tail;
 use crate::{Error, Patch, Result, limits};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -14,9 +14,10 @@ use std::sync::Arc;
 pub struct Report {
     /// How late the output is, which a host makes up for.
     pub latency_frames: usize,
-    /// How long the output goes on after the input and the latency, through responses and delays. A loop counts once.
+    /// How long the output goes on after the input and the latency, through responses, delays and filters, until
+    /// it is 120 dB down. A loop counts once.
     pub tail_frames: usize,
-    /// Whether a loop or a generator is heard, so that the output may never end.
+    /// Whether a loop, a generator or a filter that rings on is heard, so that the output may never end.
     pub is_endless: bool,
     /// What the user should know, though the patch plays as the standard says.
     pub warnings: Vec<Error>,
@@ -65,32 +66,16 @@ impl Report {
             };
             (if *vertex.node == node.id { vertex.node.clone() } else { node.id.as_str().into() }, report)
         };
-        let heard = graph.vertices.iter().filter(|vertex| vertex.need == Need::Audio);
+        let (tail_frames, is_endless) = tail::measure(graph, order);
         Ok(Self {
             latency_frames: graph.latency_frames,
-            tail_frames: last_sound(graph, order).saturating_sub(graph.latency_frames),
-            is_endless: heard
-                .clone()
-                .any(|v| v.is_looped || matches!(v.role, Role::Source | Role::Sample | Role::Follower)),
+            tail_frames,
+            is_endless,
             warnings,
             problems,
             nodes: patch.nodes.iter().zip(vertices).map(node).collect(),
         })
     }
-}
-
-/// The longest way to the output, in frames of latency and tail.
-fn last_sound(graph: &Graph, order: &Order) -> usize {
-    let incoming = graph.incoming();
-    let mut ends = vec![0; graph.vertices.len()];
-    for &(index, _) in order.iter().flatten() {
-        let (vertex, edges) = (&graph.vertices[index], incoming.at(graph, index));
-        let input =
-            edges.clone().filter(Edge::is_audio).map(|edge| ends[edge.from] + edge.lag_frames).max().unwrap_or(0);
-        ends[index] =
-            input + vertex.latency_frames() + vertex.options.tail_frames(&vertex.setup, vertex.steady_value(edges));
-    }
-    ends[MASTER]
 }
 
 fn bytes(graph: &Graph) -> usize {

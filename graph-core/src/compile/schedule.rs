@@ -58,6 +58,7 @@ pub(crate) fn build(plan: &Plan, before: &Plan, fade_seconds: f64, level: Level)
     schedule.peaks = vec![0.0; graph.vertices.len()];
     schedule.fade_frames = ((fade_seconds * sample_rate) as usize).next_multiple_of(QUANTUM);
     (schedule.latency_frames, schedule.tail_frames) = (graph.latency_frames, graph.tail_frames);
+    schedule.keeps_time = graph.vertices.iter().any(|vertex| vertex.need >= Need::Control && vertex.has_clock());
     schedule.mutes_overload = !graph.vertices[MASTER].setup.browser_exact;
 
     let running: HashMap<u64, usize> = before.tags.iter().enumerate().map(|(index, tag)| (tag.id, index)).collect();

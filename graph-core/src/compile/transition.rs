@@ -1,7 +1,7 @@
 //! The way from one plan to the next without a click: for a moment both run as one graph, while the edges that
 //! differ fade.
 
-use super::graph::{Edge, Fade, Graph};
+use super::graph::{Edge, Fade, Graph, Vertex};
 use super::order;
 use super::plan::Plan;
 use std::collections::{HashMap, HashSet};
@@ -27,7 +27,7 @@ pub(crate) fn between(old: &Plan, new: &Plan) -> Vec<(Plan, f64)> {
     let mut places: HashMap<u64, usize> = new.tags.iter().enumerate().map(|(index, tag)| (tag.id, index)).collect();
     for (vertex, tag) in old.graph.vertices.iter().zip(&old.tags) {
         let index = *places.entry(tag.id).or_insert_with(|| {
-            both.graph.vertices.push(vertex.clone());
+            both.graph.vertices.push(leaving(vertex));
             both.tags.push(tag.clone());
             both.tags.len() - 1
         });
@@ -41,7 +41,14 @@ pub(crate) fn between(old: &Plan, new: &Plan) -> Vec<(Plan, f64)> {
         return vec![(both, FADE_SECONDS)];
     }
     // Together they would form a loop, as when two nodes swap places. So the old edges leave before the new ones come.
-    vec![(with_edges(old, &only_old), FADE_SECONDS / 2.0), (with_edges(new, &only_new), FADE_SECONDS / 2.0)]
+    let mut first = with_edges(old, &only_old);
+    first.graph.vertices = old.graph.vertices.iter().map(leaving).collect();
+    vec![(first, FADE_SECONDS / 2.0), (with_edges(new, &only_new), FADE_SECONDS / 2.0)]
+}
+
+/// Its running node keeps the settings that it has, as the macros may by now be another preset's.
+fn leaving(vertex: &Vertex) -> Vertex {
+    Vertex { params: Vec::new(), ..vertex.clone() }
 }
 
 /// The edges of `plan` with their fades, and whether `other` has each too.

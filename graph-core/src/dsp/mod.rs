@@ -14,6 +14,7 @@ pub(crate) mod hrtf;
 pub(crate) mod math;
 pub(crate) mod mixing;
 pub(crate) mod oversample;
+pub(crate) mod poles;
 pub(crate) mod resample;
 pub(crate) mod reverb;
 pub(crate) mod ring;

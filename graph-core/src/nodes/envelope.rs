@@ -39,6 +39,10 @@ impl NodeKind for Envelope {
         ChannelRule::exactly(1)
     }
 
+    fn time_constant_frames(&self, params: &[f32], sample_rate: f64) -> Option<f64> {
+        Some(f64::from(params[3]) * sample_rate / 1000f64.ln())
+    }
+
     fn build(&self, setup: &Setup, _: Level) -> Box<dyn Process> {
         Running { sample_rate: setup.sample_rate, level: 0.0, has_peaked: false }.boxed()
     }

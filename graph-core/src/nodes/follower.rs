@@ -43,6 +43,11 @@ impl NodeKind for Follower {
         1
     }
 
+    fn time_constant_frames(&self, params: &[f32], sample_rate: f64) -> Option<f64> {
+        // The root of a falling square falls half as fast.
+        Some(f64::from(params[1]) * sample_rate * if self.detector == Detector::Rms { 2.0 } else { 1.0 })
+    }
+
     fn build(&self, setup: &Setup, _: Level) -> Box<dyn Process> {
         Following { is_rms: self.detector == Detector::Rms, sample_rate: setup.sample_rate, level: 0.0 }.boxed()
     }

@@ -3,6 +3,7 @@
 use super::channel_rule::ChannelRule;
 use super::process::Process;
 use super::table::{Options, Params};
+use crate::dsp::poles;
 use crate::error::{find_name, quoted};
 use crate::patch::asset::Content;
 use crate::{Audio, Error, Playback, Result};
@@ -213,6 +214,14 @@ pub(crate) trait NodeKind: Options {
     /// A filter's numerator and denominator, at these parameter values.
     fn transfer_function(&self, _params: &[f32], _sample_rate: f64) -> Option<[Vec<f64>; 2]> {
         None
+    }
+
+    /// If it rings without ever quite ending: the frames in which that falls by a factor of e, at these values.
+    fn time_constant_frames(&self, params: &[f32], sample_rate: f64) -> Option<f64> {
+        let [numerator, denominator] = self.transfer_function(params, sample_rate)?;
+        // Each further pole may lie on the slowest one, and the zeros last as many frames as they are.
+        let crowding = 1.0 + denominator.len().saturating_sub(3) as f64 / 8.0;
+        Some(crowding * poles::time_constant_frames(&denominator) + (numerator.len() - 1) as f64 / 2.0)
     }
 
     /// Runs on a control thread, and may be slow.

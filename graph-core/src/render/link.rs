@@ -2,6 +2,7 @@
 
 use super::Scope;
 use super::schedule::Schedule;
+use super::switch::Switches;
 use atomic_float::AtomicF32;
 use crossbeam_utils::atomic::AtomicCell;
 use std::sync::atomic::{AtomicBool, AtomicU64};
@@ -28,6 +29,7 @@ pub(crate) struct Link {
     /// Set after posting, so that the audio thread need not write to the mailbox to look into it.
     pub has_mail: AtomicBool,
     pub has_cut: AtomicBool,
+    pub switches: Switches,
     /// Frames rendered so far, through resets.
     pub elapsed: AtomicU64,
     /// Meters and scopes run until `elapsed` reaches this.

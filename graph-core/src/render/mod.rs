@@ -8,6 +8,7 @@ mod monitor;
 mod params;
 mod processor;
 pub(crate) mod schedule;
+mod switch;
 
 pub use monitor::{Fault, Monitor, Scope};
 pub use processor::Processor;

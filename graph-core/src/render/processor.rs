@@ -95,6 +95,13 @@ impl Processor {
         self.schedule.tail_frames
     }
 
+    /// Whether a host may stop calling until sound or an event comes. All tails have ended, nobody watches, and
+    /// nothing in the patch keeps time, so leaving out whole quanta of silence changes no later sample.
+    pub fn can_sleep(&self) -> bool {
+        let is_busy = self.are_controls_new || self.update.is_some() || self.link.has_mail.load(Relaxed);
+        self.is_dozing && !self.schedule.keeps_time && !is_busy
+    }
+
     /// Sets a macro, by its slot from 1 to 16, to a value from 0 to 1.
     pub fn set_macro(&mut self, slot: usize, value: f32) {
         if (1..=MACROS).contains(&slot) {
@@ -231,7 +238,7 @@ impl Processor {
 
     /// Renders a span whose input is in the pool. Returns whether the master's bus holds sound.
     fn render(&mut self, span: Span, is_watched: bool) -> bool {
-        if self.are_controls_new {
+        if self.are_controls_new && !self.link.switches.is_under_way(|| self.link.has_mail.load(Acquire)) {
             self.drive(false);
         }
         if self.triggers != [None; 2] {

@@ -50,6 +50,8 @@ pub(crate) struct Schedule {
     pub fade_frames: usize,
     pub latency_frames: usize,
     pub tail_frames: Option<usize>,
+    /// Whether anything that is heard depends on how long the graph has run.
+    pub keeps_time: bool,
     pub mutes_overload: bool,
     pub has_poison: bool,
 }

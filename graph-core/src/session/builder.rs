@@ -29,10 +29,10 @@ fn work(shared: &Shared) {
         if document.is_closing {
             return;
         }
-        match (&document.unbuilt, is_more_due) {
-            (Some(_), _) => {}
-            (None, true) => _ = shared.wake.wait_for(&mut document, POLL),
-            (None, false) => shared.wake.wait(&mut document),
+        match (document.unbuilt.is_some() || document.must_post, is_more_due) {
+            (true, _) => {}
+            (false, true) => _ = shared.wake.wait_for(&mut document, POLL),
+            (false, false) => shared.wake.wait(&mut document),
         }
     }
 }

@@ -48,6 +48,10 @@ struct Document {
     unbuilt: Option<(Graph, bool)>,
     unreadable: Option<Unreadable>,
     restores: u64,
+    /// How many calls of `switch` are running.
+    open_switches: usize,
+    /// Whether the processor has yet to be told that a switch has ended.
+    must_post: bool,
     is_closing: bool,
 }
 
@@ -69,12 +73,12 @@ impl Document {
     /// Passes audio through, and keeps the state to be saved again as it is.
     fn give_up(&mut self, saved: Arc<Saved>, error: Error) {
         self.unreadable = Some(Unreadable { saved, error });
-        _ = self.set(Arc::default(), true);
+        _ = self.set(Arc::default(), self.open_switches == 0);
     }
 
     /// Returns whether the state could be used.
     fn try_state(&mut self, read: Result<(Patch, View)>, saved: Arc<Saved>) -> bool {
-        match read.and_then(|(patch, view)| self.set(Arc::new(patch), true).map(|()| view)) {
+        match read.and_then(|(patch, view)| self.set(Arc::new(patch), self.open_switches == 0).map(|()| view)) {
             Ok(view) => (self.view, self.unreadable) = (view, None),
             Err(error) => self.give_up(saved, error),
         }
@@ -98,12 +102,20 @@ impl Shared {
     /// Sends the newest graph on its way. Returns whether the processor has yet to retire something.
     fn build(&self) -> bool {
         let mut engine = self.engine.lock();
-        let unbuilt = self.document.lock().unbuilt.take();
+        let mut document = self.document.lock();
+        let unbuilt = document.unbuilt.take();
+        document.must_post = false;
+        drop(document);
         let Some(engine) = &mut *engine else { return false };
         if let Some((graph, is_cut)) = unbuilt {
             engine.update(graph, is_cut);
             self.show(engine);
         }
+        let document = self.document.lock();
+        if document.open_switches == 0 && document.unbuilt.is_none() {
+            engine.link.switches.mark_posted();
+        }
+        drop(document);
         engine.collect()
     }
 
@@ -125,6 +137,8 @@ impl Session {
             unbuilt: None,
             unreadable: None,
             restores: 0,
+            open_switches: 0,
+            must_post: false,
             is_closing: false,
         };
         let shared = Shared {
@@ -171,6 +185,7 @@ impl Session {
         if let Err(error) = document.set(patch.clone(), true) {
             let saved = Saved { state: Ok(state::write(&patch, document.view)), wrapped: None };
             document.give_up(Arc::new(saved), error);
+            document.set(Arc::default(), true)?;
         }
         let (graph, _) = document.unbuilt.take().expect("a cut always leaves a graph");
         let macros: Vec<_> = document.patch.macros.iter().map(|each| (each.slot, each.value)).collect();
@@ -223,6 +238,28 @@ impl Session {
         drop(document);
         self.wake();
         Ok(())
+    }
+
+    /// Runs `change`, which replaces the patch and moves the processor's controls to the new one's values. The old
+    /// patch does not hear those values: they take effect as the new one fades in. A restore made here fades too.
+    pub fn switch<T>(&self, change: impl FnOnce() -> T) -> T {
+        /// Ends the switch even if `change` panics, or the controls would stay deaf.
+        struct Open<'a>(&'a Session);
+        impl Drop for Open<'_> {
+            fn drop(&mut self) {
+                let mut document = self.0.document();
+                document.open_switches -= 1;
+                document.must_post = true;
+                drop(document);
+                self.0.wake();
+            }
+        }
+        let mut document = self.document();
+        document.open_switches += 1;
+        self.shared.live.lock().link.switches.begin();
+        drop(document);
+        let _open = Open(self);
+        change()
     }
 
     fn wake(&self) {
