@@ -27,6 +27,7 @@ pub(crate) struct Desk {
     source: Arc<Patch>,
     /// The controls in the user's hand. A host may take a while to report back what it was given.
     held: HashMap<Control, f32>,
+    drawn_controls: Vec<f32>,
     picker: Option<(Picker, OnPicked)>,
     restores: u64,
     now: f64,
@@ -47,10 +48,11 @@ impl Desk {
             jobs,
             source,
             held,
+            drawn_controls: Vec::new(),
             picker: None,
             restores,
             now: 0.0,
-            edited_at: 0.0,
+            edited_at: f64::NEG_INFINITY,
         };
         desk.show_patch_warnings();
         desk
@@ -66,20 +68,49 @@ impl Desk {
             .for_each(|warning| self.notices.error(warning.clone()));
     }
 
-    /// Returns whether the host has restored another state.
+    /// Whether a frame is due for something that the user has not done.
+    pub(crate) fn has_news(&mut self) -> bool {
+        self.watch()
+            || self.is_replaced()
+            || !Arc::ptr_eq(&self.session.report(), &self.report)
+            || self.controls() != self.drawn_controls
+    }
+
+    /// Whether frames must keep coming for something to end.
+    pub(crate) fn is_waiting(&self) -> bool {
+        self.jobs.is_busy() || self.notices.will_expire() || self.now - self.edited_at < TYPING_PAUSE_SECONDS
+    }
+
+    /// Whether the host has put another patch in place of the one that is shown.
+    pub(crate) fn is_replaced(&self) -> bool {
+        self.restores != self.session.restores() || !Arc::ptr_eq(&self.session.patch(), &self.source)
+    }
+
+    fn controls(&self) -> Vec<f32> {
+        Control::all().map(|control| self.control(control)).collect()
+    }
+
+    /// Keeps the monitors running, and returns whether one has reported a fault.
+    fn watch(&mut self) -> bool {
+        self.session.watch();
+        let faults = self.session.take_faults();
+        faults.iter().for_each(|(node, fault)| self.notices.error(graph_core::Error::new(fault).at_node(node)));
+        !faults.is_empty()
+    }
+
+    /// Returns whether the host has replaced the patch.
     pub(crate) fn begin_frame(&mut self, ctx: &Context) -> bool {
         self.now = ctx.time();
         self.notices.advance(self.now);
-        self.session.watch();
+        self.watch();
+        let is_replaced = self.is_replaced();
+        (self.restores, self.drawn_controls) = (self.session.restores(), self.controls());
         self.refresh();
-        for (node, fault) in self.session.take_faults() {
-            self.notices.error(graph_core::Error::new(fault).at_node(&node));
-        }
         let scale = self.session.view().scale;
         if ctx.zoom_factor() != scale {
             ctx.set_zoom_factor(scale);
         }
-        std::mem::replace(&mut self.restores, self.session.restores()) != self.restores
+        is_replaced
     }
 
     fn refresh(&mut self) {
@@ -161,9 +192,12 @@ impl Desk {
             self.session.forget_gesture();
         }
         let before = self.session.patch();
-        self.session.replace(patch)?;
-        self.refresh();
-        self.push_macros(|_| true);
+        self.session.clone().switch(|| {
+            self.session.replace(patch).map(|()| {
+                self.refresh();
+                self.push_macros(|_| true);
+            })
+        })?;
         self.notices.clear();
         self.show_patch_warnings();
         Ok(before)
@@ -172,14 +206,16 @@ impl Desk {
     pub(crate) fn travel(&mut self, backwards: bool) {
         self.end_gesture();
         let before = self.patch.clone();
-        let result = if backwards { self.session.undo() } else { self.session.redo() };
-        self.notices.unwrap(result);
-        self.refresh();
-        let after = self.patch.clone();
-        if !Arc::ptr_eq(&before, &after) {
-            self.push_macros(|control| control.initial(&before) != control.initial(&after));
-            self.host.mark_changed();
-        }
+        self.session.clone().switch(|| {
+            let result = if backwards { self.session.undo() } else { self.session.redo() };
+            self.notices.unwrap(result);
+            self.refresh();
+            let after = self.patch.clone();
+            if !Arc::ptr_eq(&before, &after) {
+                self.push_macros(|control| control.initial(&before) != control.initial(&after));
+                self.host.mark_changed();
+            }
+        });
     }
 
     fn push_macros(&mut self, is_due: impl Fn(Control) -> bool) {

@@ -1,7 +1,7 @@
 //! What the editor needs from whatever it runs in.
 
+use crate::macro_strip::target_taper;
 use crate::widgets::taper::Taper;
-use crate::{macro_strip::target_taper, names};
 use graph_core::{MACROS, MacroTarget, Patch, Unit};
 
 /// A parameter that the host owns and can automate.
@@ -50,10 +50,34 @@ impl Control {
         }
     }
 
-    /// What a host shows for a value, such as "Cutoff 1.2 kHz": a macro speaks of its first target.
+    /// What a host calls it. A macro goes by its own name, and by its slot too if another control has that name.
+    pub fn name(self, patch: &Patch) -> String {
+        let name = self.own_name(patch);
+        let is_shared = Self::all().any(|other| other != self && other.own_name(patch).eq_ignore_ascii_case(&name));
+        match self {
+            Self::Macro(slot) if is_shared => format!("{name} (macro {slot})"),
+            _ => name,
+        }
+    }
+
+    fn own_name(self, patch: &Patch) -> String {
+        match self {
+            Self::Macro(slot) => {
+                let name = patch.macro_in(slot).map_or("", |each| each.name.trim());
+                let name: String = name.chars().filter(|letter| !letter.is_control()).take(32).collect();
+                if name.is_empty() { format!("Macro {slot}") } else { name }
+            }
+            Self::Mix => "Mix".into(),
+            Self::Output => "Output".into(),
+            Self::Bypass => "Bypass".into(),
+        }
+    }
+
+    /// What a host shows for a value, such as "1.2 kHz": a macro speaks of its first target.
     pub fn text(self, patch: &Patch, value: f32) -> String {
         match (self, self.target(patch)) {
-            (_, Some((name, target, taper))) => format!("{name} {}", taper.text(target.value_at(value))),
+            (_, Some((target, taper))) => taper.text(target.value_at(value)),
+            (Self::Bypass, _) => if value >= 0.5 { "On" } else { "Off" }.into(),
             (Self::Output, _) => Unit::Decibels.format(value.into()),
             _ => format!("{:.1}%", 100.0 * value),
         }
@@ -61,23 +85,22 @@ impl Control {
 
     /// Reads what `text` writes, with or without the name.
     pub fn parse(self, patch: &Patch, text: &str) -> Option<f32> {
-        let plain =
-            || if self == Self::Output { Unit::Decibels } else { Unit::Fraction }.parse(text).map(|value| value as f32);
-        let of_target = |(name, target, taper): (String, &MacroTarget, Taper)| {
-            taper.parse(text.strip_prefix(&name).unwrap_or(text)).map(|value| target.position_of(value))
+        let text = text.strip_prefix(&self.own_name(patch)).unwrap_or(text).trim();
+        let plain = || match self {
+            Self::Bypass if text.eq_ignore_ascii_case("on") => Some(1.0),
+            Self::Bypass if text.eq_ignore_ascii_case("off") => Some(0.0),
+            Self::Output => Unit::Decibels.parse(text).map(|value| value as f32),
+            _ => Unit::Fraction.parse(text).map(|value| value as f32),
         };
+        let of_target =
+            |(target, taper): (&MacroTarget, Taper)| taper.parse(text).map(|value| target.position_of(value));
         self.target(patch).and_then(of_target).or_else(plain).map(|value| value.clamp(self.limits().0, self.limits().1))
     }
 
-    fn target(self, patch: &Patch) -> Option<(String, &MacroTarget, Taper)> {
+    fn target(self, patch: &Patch) -> Option<(&MacroTarget, Taper)> {
         let Self::Macro(slot) = self else { return None };
-        let (each, target) = patch.macro_in(slot).and_then(|each| Some((each, each.targets.first()?)))?;
-        let name = if each.name.is_empty() {
-            names::words(&target.param)
-        } else {
-            each.name.chars().filter(|letter| !letter.is_control()).take(32).collect()
-        };
-        Some((name, target, target_taper(patch, target)?))
+        let target = patch.macro_in(slot)?.targets.first()?;
+        Some((target, target_taper(patch, target)?))
     }
 
     /// Gives a processor every control, as `value` reads it.

@@ -9,6 +9,7 @@ mod help;
 mod host;
 mod inspector;
 mod jobs;
+mod keyboard;
 mod macro_strip;
 mod names;
 mod notices;
@@ -23,7 +24,7 @@ mod window_thread;
 use canvas::Canvas;
 use desk::Desk;
 use egui::{CentralPanel, Frame, Margin, Panel, Ui};
-use graph_core::{Error, Session, View};
+use graph_core::{Asset, Error, Form, Session, View};
 pub use host::{Control, Host};
 pub use picker::{FileKind, Picked, Picker};
 use presets::Presets;
@@ -80,11 +81,28 @@ impl Editor {
             widgets::resize_grip(ui, View::SMALLEST.into());
         }
 
-        let mut view = desk.session.view();
-        (view.size, view.camera) = (ui.ctx().content_rect().size().into(), canvas.saved_camera());
-        desk.session.set_view(view);
+        if !desk.is_replaced() {
+            let mut view = desk.session.view();
+            (view.size, view.camera) = (ui.ctx().content_rect().size().into(), canvas.saved_camera());
+            desk.session.set_view(view);
+        }
         desk.end_frame(ui.ctx());
-        ui.ctx().request_repaint_after(FRAME);
+        if canvas.levels.are_moving() || desk.is_waiting() {
+            ui.ctx().request_repaint_after(FRAME);
+        }
+    }
+
+    /// Whether sound has begun, or the host has changed something. An editor in which nothing moves asks for no frames,
+    /// so a window asks this a few times a second while it is drawing none.
+    pub fn has_news(&mut self) -> bool {
+        self.canvas.levels.update(&self.desk, 0.0);
+        self.desk.has_news() || self.canvas.levels.are_moving()
+    }
+
+    /// Whether a key that is pressed now means something here. If not, it is the host's. `key` is `None` for a letter
+    /// that egui has no name for.
+    pub fn uses_key(&self, ctx: &egui::Context, key: Option<egui::Key>, modifiers: egui::Modifiers) -> bool {
+        keyboard::is_used(ctx, self.canvas.has_palette(), key, modifiers)
     }
 
     /// Like `ui`, but a panic stays here, where it cannot take a host down with it.
@@ -108,13 +126,34 @@ impl Editor {
 
     /// Gives a dropped audio file to the convolver or sample under the pointer. Returns whether there was one.
     pub fn drop_audio(&mut self, path: &Path) -> bool {
-        let node = self.canvas.hovered.clone().filter(|id| {
-            self.desk
-                .patch
-                .node(id)
-                .is_some_and(|node| node.asset_option().is_some_and(|option| option.form == graph_core::Form::Audio))
-        });
-        node.map(|id| self.desk.load_asset(&id, path.to_owned())).is_some()
+        self.hovered_taker(Form::Audio).map(|id| self.desk.load_asset(&id, path.to_owned())).is_some()
+    }
+
+    /// Takes a file that was dropped at the pointer. A preset is loaded. Audio or an HRTF set goes to the node there if
+    /// that takes it, or else to a new convolver or panner.
+    pub fn drop_file(&mut self, ctx: &egui::Context, path: &Path) {
+        if FileKind::Preset.matches(path) {
+            return self.open_preset(path);
+        }
+        let (form, kind) =
+            if FileKind::Sofa.matches(path) { (Form::Sofa, "panner") } else { (Form::Audio, "convolver") };
+        if let Some(id) = self.hovered_taker(form) {
+            return self.desk.load_asset(&id, path.to_owned());
+        }
+        // No node is added for a file that cannot be read.
+        let (ctx, path) = (ctx.clone(), path.to_owned());
+        let add = move |editor: &mut Self, asset| {
+            if let Some(asset) = editor.desk.notices.unwrap(asset) {
+                editor.canvas.add_with_asset(&ctx, &mut editor.desk, kind, asset);
+            }
+        };
+        self.desk.jobs.run(move || Asset::open(&path), add);
+    }
+
+    /// The node under the pointer, if it takes a file of this form.
+    fn hovered_taker(&self, form: Form) -> Option<String> {
+        let node = self.desk.patch.node(self.canvas.hovered.as_ref()?)?;
+        node.asset_option().filter(|option| option.form == form).map(|_| node.id.clone())
     }
 
     /// The patch as a preset would hold it, with the macros where the host has them.

@@ -29,6 +29,10 @@ impl Notices {
         self.list.retain(|notice| notice.until > self.now);
     }
 
+    pub(crate) fn will_expire(&self) -> bool {
+        !self.list.is_empty()
+    }
+
     fn push(&mut self, message: Error, is_error: bool) {
         self.list
             .retain(|old| old.message != message && (message.node().is_none() || old.message.node() != message.node()));

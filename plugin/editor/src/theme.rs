@@ -1,7 +1,10 @@
 //! The one dark theme: colours, type, and the style of egui's own widgets.
 
+use egui::epaint::text::{FallbackRequest, FontInsert, FontProvider};
 use egui::{Color32, Context, CornerRadius, FontData, FontFamily, FontId, Margin, Shadow, Stroke, TextStyle, vec2};
+use egui_system_font_provider::SystemFontProvider;
 use graph_core::Family;
+use std::sync::{Arc, OnceLock};
 
 /// Behind the nodes.
 pub const CANVAS: Color32 = Color32::from_rgb(0x11, 0x13, 0x18);
@@ -43,6 +46,17 @@ pub(crate) fn strong(size: f32) -> FontId {
     FontId::new(size, FontFamily::Name("strong".into()))
 }
 
+/// For scripts that the built-in fonts lack. The system's are listed only once such a letter turns up: that takes a
+/// thread, which must have ended before a host unloads the plugin.
+#[derive(Default)]
+struct SystemFonts(OnceLock<SystemFontProvider>);
+
+impl FontProvider for SystemFonts {
+    fn font_for(&self, request: &FallbackRequest) -> Option<FontInsert> {
+        self.0.get_or_init(SystemFontProvider::new).font_for(request)
+    }
+}
+
 /// Sets up a context for the editor. It takes effect from the context's next frame on.
 pub fn install(ctx: &Context) {
     let mut fonts = egui::FontDefinitions::default();
@@ -56,6 +70,7 @@ pub fn install(ctx: &Context) {
         fonts.families.insert(family, [name.to_owned()].into_iter().chain(fallbacks.clone()).collect());
     }
     ctx.set_fonts(fonts);
+    ctx.set_font_providers(vec![Arc::new(SystemFonts::default())]);
     ctx.set_theme(egui::Theme::Dark);
     // The scale is saved with the patch and set from the menu, so egui's own keys for it are off.
     ctx.options_mut(|options| options.zoom_with_keyboard = false);

@@ -54,7 +54,18 @@ pub(super) fn rename_box(id: &str) -> Id {
     Id::unique(("rename", id))
 }
 
+/// Whether a key is that of a command, or copies, cuts or pastes.
+pub(crate) fn is_shortcut(key: Key, modifiers: Modifiers) -> bool {
+    let clipboard = [Key::C, Key::X, Key::V].map(|key| (Modifiers::COMMAND, key));
+    let mut all = KEYS.iter().map(|entry| (entry.0, entry.1)).chain(clipboard);
+    all.any(|shortcut| shortcut.1 == key && modifiers.matches_exact(shortcut.0))
+}
+
 impl Canvas {
+    pub(crate) fn has_palette(&self) -> bool {
+        self.palette.is_some()
+    }
+
     pub(super) fn keys(&mut self, ui: &Ui, desk: &mut Desk) {
         if ui.ctx().text_edit_focused()
             || ui.memory(|memory| memory.top_modal_layer().is_some())
@@ -71,8 +82,7 @@ impl Canvas {
             match event {
                 Event::Copy => self.run(ui, desk, Command::Copy),
                 Event::Cut => self.run(ui, desk, Command::Cut),
-                // In a plugin's window, pasted text arrives as if it were typed.
-                Event::Paste(text) | Event::Text(text) if clipboard::looks_like_preset(&text) => {
+                Event::Paste(text) if clipboard::looks_like_preset(&text) => {
                     self.paste(desk, &text, pointer.unwrap_or(self.camera.centre));
                 }
                 _ => {}

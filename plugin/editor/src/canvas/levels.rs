@@ -6,6 +6,10 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 const FALL_DB_PER_SECOND: f32 = 45.0;
+/// No meter, wire or trace shows a level below this.
+const UNSEEN: f32 = 1e-6;
+/// How long meters take to fall and traces to run out.
+const AFTERGLOW_SECONDS: f32 = 3.0;
 
 pub(crate) struct Reading {
     pub monitor: Arc<Monitor>,
@@ -19,6 +23,9 @@ pub(crate) struct Levels {
     nodes: HashMap<String, Arc<Reading>>,
     /// The host's input and output, which need no node.
     pub buses: [Option<Arc<Reading>>; 2],
+    /// Every running node's parameters and gain reduction.
+    live_values: Vec<f32>,
+    afterglow_seconds: f32,
 }
 
 impl Levels {
@@ -42,6 +49,22 @@ impl Levels {
         let node =
             |node: &Node| Some((node.id.clone(), reading(desk.session.monitor(node)?, self.nodes.get(&node.id))));
         self.nodes = desk.patch.nodes.iter().filter_map(node).collect();
+
+        let of_node = |node: &Node| {
+            let monitor = &self.nodes.get(&node.id)?.monitor;
+            Some((0..).map_while(|index| monitor.param(index)).chain([monitor.gain_reduction_db()]))
+        };
+        let live_values: Vec<f32> = desk.patch.nodes.iter().filter_map(of_node).flatten().collect();
+        let mut levels = self.nodes.values().chain(self.buses.iter().flatten()).flat_map(|reading| &reading.latest);
+        let moves =
+            levels.any(|channels| channels.iter().any(|&level| level > UNSEEN)) || live_values != self.live_values;
+        self.afterglow_seconds = if moves { AFTERGLOW_SECONDS } else { self.afterglow_seconds - seconds };
+        self.live_values = live_values;
+    }
+
+    /// Whether anything that comes from the audio has changed of late.
+    pub(crate) fn are_moving(&self) -> bool {
+        self.afterglow_seconds > 0.0
     }
 
     pub(crate) fn of(&self, id: &str) -> Option<&Reading> {

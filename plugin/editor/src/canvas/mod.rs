@@ -23,7 +23,7 @@ use egui::{
     Align2, Color32, Frame, Id, Mesh, PointerButton, Pos2, Rect, Response, Sense, StrokeKind, Ui, UiBuilder, Vec2,
     pos2, vec2,
 };
-use graph_core::Wire;
+use graph_core::{Asset, Kind, Wire};
 use levels::Levels;
 use scene::Scene;
 use std::collections::BTreeSet;
@@ -95,6 +95,19 @@ impl Canvas {
         (self.must_fit, self.is_fitted) = (true, true);
     }
 
+    /// Adds a node that works with a dropped file, near the pointer.
+    pub(crate) fn add_with_asset(&mut self, ctx: &egui::Context, desk: &mut Desk, kind: &str, asset: Asset) {
+        let pointer = ctx.pointer_latest_pos().filter(|&at| self.camera.screen.contains(at));
+        let at = pointer.map_or(self.camera.centre, |at| self.camera.on_canvas(at));
+        desk.edit(|patch| {
+            let id = crate::edits::add_node(patch, Kind::named(kind)?, at.round().into())?;
+            crate::edits::attach_asset(patch, &id, asset)?;
+            room::find_room(patch, &id);
+            self.selection = [id].into();
+            Ok(())
+        });
+    }
+
     fn sync(&mut self, desk: &Desk) -> Arc<Scene> {
         if !Arc::ptr_eq(&self.scene.patch, &desk.patch) {
             self.scene = Arc::new(Scene::new(desk.patch.clone()));
@@ -110,7 +123,7 @@ impl Canvas {
         ui.set_clip_rect(area);
         self.must_fit |= self.is_fitted && area.height() != self.camera.screen.height();
         self.camera.resize(area);
-        self.levels.update(desk, ui.input(|input| input.stable_dt));
+        self.levels.update(desk, ui.input(|input| input.unstable_dt.min(0.25)));
         self.keys(ui, desk);
         let scene = self.sync(desk);
         if std::mem::take(&mut self.must_fit) {

@@ -9,12 +9,14 @@ use crate::desk::Desk;
 use crate::widgets::pen::Pen;
 use crate::{Control, Editor, FileKind, Icon, Picker, icon_button, theme};
 use browser::Browser;
-use egui::{Align2, Context, Key, Modifiers, Sense, Ui, vec2};
+use egui::{Align2, Context, Key, KeyboardShortcut, Modifiers, Sense, Ui, vec2};
 use graph_core::{Patch, preset};
 use library::{Entry, Source};
 use save::SaveForm;
 use std::path::PathBuf;
 use std::sync::{Arc, Weak};
+
+pub(crate) const SAVE: KeyboardShortcut = KeyboardShortcut::new(Modifiers::COMMAND, Key::S);
 
 pub(crate) struct Presets {
     /// Where the patch came from, or was saved to.
@@ -126,7 +128,7 @@ impl Presets {
             }
         }
         let is_asked = ui.memory(|memory| memory.top_modal_layer().is_none())
-            && ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::S));
+            && ui.input_mut(|input| input.consume_shortcut(&SAVE));
         if ui.button("Save").clicked() || is_asked {
             self.form = Some(SaveForm::new(&desk.patch));
         }

@@ -1,0 +1,26 @@
+//! Which keys are the editor's. A plugin's window hands all others to the host, so that Space still starts playback.
+
+use crate::canvas::commands;
+use crate::presets::SAVE;
+use egui::{Context, Key, Modifiers};
+
+const MOVING: [Key; 8] =
+    [Key::ArrowLeft, Key::ArrowRight, Key::ArrowUp, Key::ArrowDown, Key::Home, Key::End, Key::Backspace, Key::Delete];
+
+pub(crate) fn is_used(ctx: &Context, has_palette: bool, key: Option<Key>, modifiers: Modifiers) -> bool {
+    let is_typing = has_palette || ctx.text_edit_focused();
+    let Some(key) = key else { return is_typing && !modifiers.command };
+    let is_shortcut =
+        commands::is_shortcut(key, modifiers) || (key == SAVE.logical_key && modifiers.matches_exact(SAVE.modifiers));
+    let is_function_key = key.name().strip_prefix('F').is_some_and(|number| number.parse::<u8>().is_ok());
+    if is_typing {
+        return is_shortcut || MOVING.contains(&key) || !(modifiers.command || is_function_key);
+    }
+    let (has_dialog, has_focus) = ctx.memory(|memory| (memory.top_modal_layer().is_some(), memory.focused().is_some()));
+    match key {
+        Key::Escape => has_dialog || has_focus || ctx.any_popup_open() || ctx.input(|input| input.pointer.any_down()),
+        Key::Space => has_dialog && has_focus,
+        Key::Tab | Key::Enter => has_dialog || has_focus,
+        _ => is_shortcut || (has_focus && MOVING.contains(&key)),
+    }
+}
