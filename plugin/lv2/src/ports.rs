@@ -24,7 +24,8 @@ pub(crate) const LAYOUTS: [Layout; 5] = [
     Layout {
         uri: c"urn:weft:quad",
         name: "Weft Quad",
-        group: "FourPointZeroGroup",
+        // LV2's group of four has a centre and one rear speaker.
+        group: "DiscreteGroup",
         channels: &["left", "right", "rearLeft", "rearRight"],
     },
     Layout {

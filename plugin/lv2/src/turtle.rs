@@ -12,6 +12,7 @@ const PREFIXES: &str = "\
 @prefix foaf: <http://xmlns.com/foaf/0.1/> .
 @prefix lv2: <http://lv2plug.in/ns/lv2core#> .
 @prefix midi: <http://lv2plug.in/ns/ext/midi#> .
+@prefix opts: <http://lv2plug.in/ns/ext/options#> .
 @prefix pg: <http://lv2plug.in/ns/ext/port-groups#> .
 @prefix pprops: <http://lv2plug.in/ns/ext/port-props#> .
 @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
@@ -34,7 +35,8 @@ pub fn turtle_files() -> [(&'static str, String); 2] {
     doap:maintainer [ a foaf:Person ; foaf:name \"Weft\" ] .
 
 <{ui}> lv2:requiredFeature <http://lv2plug.in/ns/ext/instance-access>, ui:idleInterface ;
-    lv2:optionalFeature ui:parent, ui:resize, ui:touch ;
+    lv2:optionalFeature ui:parent, ui:resize, ui:touch, urid:map, opts:options ;
+    opts:supportedOption ui:scaleFactor ;
     lv2:extensionData ui:idleInterface, ui:resize .
 "
     );
@@ -72,7 +74,7 @@ fn plugin(layout: &Layout, uri: &str, ui: &str) -> String {
     lv2:project <urn:weft> ;
     lv2:minorVersion {minor} ;
     lv2:microVersion {} ;
-    lv2:optionalFeature lv2:hardRTCapable, urid:map ;
+    lv2:optionalFeature lv2:hardRTCapable, urid:map, state:threadSafeRestore ;
     lv2:extensionData state:interface ;
     ui:ui <{ui}> ;
     pg:mainInput <{uri}#in> ;

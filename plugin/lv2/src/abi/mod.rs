@@ -2,8 +2,11 @@
 //! valid for as long as it says, and no call of the audio class runs beside another or beside an instantiation call.
 
 mod atoms;
+mod audio;
+mod control_ports;
 mod plugin;
 mod song;
+mod state;
 mod ui;
 
 use lv2_sys::LV2_Feature;
@@ -39,9 +42,4 @@ unsafe fn feature(mut features: *const *const LV2_Feature, uri: &[u8]) -> *mut c
         }
     }
     std::ptr::null_mut()
-}
-
-/// A panic must not unwind into the host.
-fn guarded<T>(on_panic: T, work: impl FnOnce() -> T) -> T {
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or(on_panic)
 }
