@@ -1,7 +1,7 @@
 //! What a DAW relies on, in CLAP, VST3 and LV2 alike.
 
-use crate::drivers::{Clap, Cue, Driver, LAYOUTS, Lv2};
-use graph_core::{Patch, preset};
+use crate::drivers::{Clap, Cue, Driver, LAYOUTS, Lv2, Vst3};
+use graph_core::Patch;
 use weft_tests::process::{Folder, built, isolated, run};
 use weft_tests::*;
 
@@ -44,7 +44,7 @@ pub(crate) fn fader() -> Patch {
     parse(&json)
 }
 
-fn ones(frames: usize) -> Channels {
+pub(crate) fn ones(frames: usize) -> Channels {
     vec![vec![1.0; frames]; 2]
 }
 
@@ -59,6 +59,8 @@ fn a_recording_nulls_against_render_and_state_restores_it<D: Driver>() {
         if is_active {
             second.activate();
             assert_eq!(second.play(&input), input, "a new instance passes audio through");
+            // A restore is exact once the sound has stopped.
+            second.play(&silence(2, 1000));
         }
         second.load(&state);
         if !is_active {
@@ -98,7 +100,7 @@ fn macros_start_on_their_frame_are_smooth_and_are_restored<D: Driver>() {
     assert!(output[..1001].iter().all(|&frame| frame == 0.5) && output[1002] < 0.5, "{:?}", &output[998..1005]);
     assert!(output.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.002) && output[5999] == 0.25);
     let mut restored = D::playing(&fader(), 2);
-    restored.play(&ones(500));
+    restored.play(&silence(2, 500));
     restored.load(&plugin.save());
     assert_eq!(restored.play(&ones(10))[0], [0.25; 10]);
 }
@@ -160,39 +162,38 @@ fn lv2_keeps_time_in_six_eight_as_ardour_tells_it() {
 }
 
 #[test]
-fn parameters_keep_their_ids_and_show_their_target() {
+fn clap_ports_name_their_speakers() {
     let body = |_: &_| {
-        let mut json = preset_json(json!({"eq": ["biquad"]}), "in>eq>out");
-        json["macros"] = json!([{"slot": 2, "name": "Cutoff", "targets": [{"node": "eq", "param": "frequency", "min": 120, "max": 12_000, "curve": "log"}]}]);
-        let params = Clap::playing(&parse(&json), 2).params(0.5);
-        assert_eq!(params[1], (1_065_737_702, "Macro 2".into(), "Cutoff 1.2 kHz".into()));
-        let names = (1..=16)
-            .map(|slot| format!("Macro {slot}"))
-            .chain(["Mix", "Output", "Bypass", "Revision"].map(String::from));
-        assert_eq!(params.into_iter().map(|param| param.1).collect::<Vec<_>>(), names.collect::<Vec<_>>());
-        assert_eq!(
-            LAYOUTS.map(|layout| Clap::new(layout.0, RATE).inputs()),
-            [vec![2, 2], vec![1, 1], vec![4], vec![6], vec![8]]
-        );
+        let maps: [(&str, &[u8]); 5] = [
+            ("stereo", &[0, 1]),
+            ("mono", &[2]),
+            ("surround", &[0, 1, 4, 5]),
+            ("surround", &[0, 1, 2, 3, 4, 5]),
+            ("surround", &[0, 1, 2, 3, 4, 5, 9, 10]),
+        ];
+        for ((channels, ..), (kind, speakers)) in LAYOUTS.into_iter().zip(maps) {
+            let port = (kind.to_owned(), speakers.to_vec());
+            assert_eq!(Clap::new(channels, RATE).ports(), vec![port; if channels <= 2 { 3 } else { 2 }]);
+        }
     };
     isolated(|_| (), body);
 }
 
 #[test]
-fn the_tail_follows_the_patch_and_the_patch_outlives_a_change_of_rate() {
+fn vst3_keeps_the_speakers_that_it_accepted() {
     let body = |_: &_| {
-        let mut plugin = Clap::playing(&effect("delay", json!({"delayTime": 0.1})), 2);
-        for (sample_rate, frames) in [(48_000, 4800), (96_000, 9600)] {
-            plugin.sample_rate = sample_rate;
-            plugin.activate();
-            assert_eq!(peak_at(&plugin.play(&impulse(2, 10_000, 0, 0.5))[0]), frames);
-            assert_near(plugin.tail().unwrap().into(), frames as f64, 1.0, "the tail");
+        for (channels, speakers) in [(4, 0x33), (4, 0x107), (6, 0x3f), (6, 0x60f), (8, 0x63f), (8, 0xff)] {
+            let plugin = Vst3::new(channels, RATE);
+            assert_eq!((plugin.arrange(speakers), plugin.arrange(3)), (Some([speakers; 2]), None));
         }
-        plugin.load(&Clap::playing(&preset::factory().find(|preset| preset.0 == "dub-echo").unwrap().1, 2).save());
-        plugin.play(&silence(2, 10));
-        assert_eq!(plugin.tail(), None);
     };
     isolated(|_| (), body);
+}
+
+#[test]
+fn the_lv2_quad_claims_no_group_with_a_centre() {
+    let turtle = std::fs::read_to_string(built("bundled/Weft.lv2/weft.ttl")).unwrap();
+    assert!(turtle.contains("<urn:weft:quad#in> a pg:DiscreteGroup") && !turtle.contains("FourPointZero"));
 }
 
 #[test]

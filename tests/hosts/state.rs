@@ -10,6 +10,12 @@ crate::in_every_format!(
     state_from_a_newer_weft_passes_audio_and_is_kept,
     damaged_state_passes_audio_and_is_kept,
 );
+// LV2 has no wrapping of its own, and its hosts keep each plugin's state apart.
+crate::in_clap_and_vst3!(
+    |_| (),
+    empty_state_changes_nothing_and_foreign_state_is_refused_but_kept,
+    state_opens_whatever_its_size_and_whatever_pads_it,
+);
 
 fn find(state: &[u8], word: &str) -> Option<usize> {
     state.windows(word.len()).position(|window| window == word.as_bytes())
@@ -61,6 +67,7 @@ fn damaged_state_passes_audio_and_is_kept<D: Driver>() {
         new.activate();
         assert_kept(&mut new, &state);
 
+        plugin.reset();
         plugin.load(&state);
         assert_kept(&mut plugin, &state);
         plugin.load(&good);
@@ -69,39 +76,35 @@ fn damaged_state_passes_audio_and_is_kept<D: Driver>() {
     }
 }
 
-/// LV2 has no wrapping of its own, and its hosts keep each plugin's state apart.
-macro_rules! in_clap_and_vst3 {
-    ($check:ident) => {
-        isolated(|_| (), |_| _ = ($check::<Clap>(), $check::<Vst3>()))
-    };
-}
-
-#[test]
-fn empty_state_changes_nothing_and_foreign_state_is_refused_but_kept() {
-    fn check<D: Driver>() {
-        let mut plugin = D::playing(&fader(), 2);
-        let (good, foreign) = (plugin.save(), (0..=255).cycle().take(200_000).collect::<Vec<u8>>());
-        assert!(!plugin.try_load(&[]));
-        assert_eq!(plugin.save(), good);
-        assert!(!plugin.try_load(&foreign));
-        assert_kept(&mut plugin, &foreign);
-    }
-    in_clap_and_vst3!(check);
+fn empty_state_changes_nothing_and_foreign_state_is_refused_but_kept<D: Driver>() {
+    let mut plugin = D::playing(&fader(), 2);
+    let (good, foreign) = (plugin.save(), (0..=255).cycle().take(200_000).collect::<Vec<u8>>());
+    assert!(!plugin.try_load(&[]));
+    assert_eq!(plugin.save(), good);
+    assert!(!plugin.try_load(&foreign));
+    assert_kept(&mut plugin, &foreign);
 }
 
 /// nice-plug alone reads no more than 256 MB in CLAP, which a patch with much embedded audio can pass.
-#[test]
-fn state_opens_whatever_its_size_and_whatever_pads_it() {
-    fn check<D: Driver>() {
-        let good = D::playing(&fader(), 2).save();
-        let large = replaced(&good, r#""fields""#, &[&vec![b' '; 257 << 20], &br#""fields""#[..]].concat()).unwrap();
-        for state in [large, [&good[..], &[0; 3]].concat()] {
-            let mut plugin = D::new(2, RATE);
-            plugin.load(&state);
-            assert_eq!(plugin.save(), good);
-        }
+fn state_opens_whatever_its_size_and_whatever_pads_it<D: Driver>() {
+    let good = D::playing(&fader(), 2).save();
+    let large = replaced(&good, r#""fields""#, &[&vec![b' '; 257 << 20], &br#""fields""#[..]].concat()).unwrap();
+    for state in [large, [&good[..], &[0; 3]].concat()] {
+        let mut plugin = D::new(2, RATE);
+        plugin.load(&state);
+        assert_eq!(plugin.save(), good);
     }
-    in_clap_and_vst3!(check);
+}
+
+#[test]
+fn an_empty_lv2_state_means_the_defaults() {
+    let body = |_: &_| {
+        let (mut plugin, input) = (Lv2::playing(&chain(), 2), noise(2, 3000, 1));
+        plugin.load(&Lv2::empty_state());
+        assert_eq!(plugin.play(&input), input);
+        assert!(find(&plugin.save(), "convolver").is_none());
+    };
+    isolated(|_| (), body);
 }
 
 #[test]

@@ -1,44 +1,39 @@
 //! The editor embedded in a host's window.
 
 use crate::display::Display;
-use crate::drivers::{Clap, Driver, Heard, Vst3};
-use crate::plugins::fader;
+use crate::drivers::{Clap, Cue, Driver, Heard, RichDriver, Vst3};
+use crate::host_window::{HostWindow, meanwhile};
+use crate::plugins::{fader, ones};
 use egui::vec2;
-use weft_tests::process::{isolated, wait_for};
+use weft_tests::process::{Folder, isolated, wait_for};
 use weft_tests::screen::Screen;
 use weft_tests::*;
-use x11rb::connection::Connection;
-use x11rb::protocol::xproto::{ConnectionExt, WindowClass};
-use x11rb::rust_connection::RustConnection;
 
-crate::in_every_format!(Display::give_to, two_editors_take_clicks_and_typing_after_50_openings);
-
-fn parent(x: &RustConnection) -> u32 {
-    let (id, root) = (x.generate_id().unwrap(), x.setup().roots[0].root);
-    x.create_window(0, id, root, 0, 0, 1180, 720, 0, WindowClass::INPUT_OUTPUT, 0, &Default::default()).unwrap();
-    x.map_window(id).unwrap().check().unwrap();
-    id
-}
+crate::in_every_format!(
+    Display::give_to,
+    two_editors_take_clicks_and_typing_after_50_openings,
+    the_editor_opens_and_closes_under_automation,
+    what_the_editor_shows_is_saved_by_a_host_that_does_not_process,
+    the_window_has_its_size_at_any_scale_and_fits_the_screen,
+    an_editor_in_which_nothing_moves_draws_nothing,
+);
+crate::in_clap_and_vst3!(Display::give_to, an_open_window_follows_a_new_scale);
 
 /// Keeps the host's threads turning while the user acts, and returns what each plugin told it.
 fn during<D: Driver>(plugins: &mut [D; 2], act: impl FnOnce() + Send) -> [Vec<Heard>; 2] {
     let mut heard = [Vec::new(), Vec::new()];
-    std::thread::scope(|scope| {
-        let user = scope.spawn(act);
-        wait_for("the user", || {
-            for (plugin, heard) in plugins.iter_mut().zip(&mut heard) {
-                plugin.play(&noise(2, 480, 1));
-                heard.extend(plugin.idle());
-            }
-            user.is_finished().then_some(())
-        });
+    meanwhile(act, || {
+        for (plugin, heard) in plugins.iter_mut().zip(&mut heard) {
+            plugin.play(&noise(2, 480, 1));
+            heard.extend(plugin.idle());
+        }
     });
     heard
 }
 
 fn two_editors_take_clicks_and_typing_after_50_openings<D: Driver>() {
-    let (display, x, layout) = (Display::given(), x11rb::connect(None).unwrap().0, Screen::new(fader()));
-    let (mut plugins, windows) = ([(); 2].map(|()| D::playing(&fader(), 2)), [parent(&x), parent(&x)]);
+    let (display, frames, layout) = (Display::given(), [HostWindow::new(), HostWindow::new()], Screen::new(fader()));
+    let (mut plugins, windows) = ([(); 2].map(|()| D::playing(&fader(), 2)), frames.each_ref().map(|frame| frame.id));
     let threads = || std::fs::read_dir("/proc/self/task").unwrap().count();
     let before = threads();
     for opening in 0..50 {
@@ -84,6 +79,7 @@ fn two_editors_take_clicks_and_typing_after_50_openings<D: Driver>() {
 
     // A restore under an open editor is right at once, and stays.
     let state = plugins[1].save();
+    plugins[0].reset();
     plugins[0].load(&state);
     assert_eq!(plugins[0].play(&vec![vec![0.5; 4]; 2])[0], [0.25; 4]);
     assert_eq!(during(&mut plugins, || display.pause()), [[], []]);
@@ -101,6 +97,81 @@ fn two_editors_take_clicks_and_typing_after_50_openings<D: Driver>() {
     plugins.iter_mut().for_each(D::close);
 }
 
+fn the_editor_opens_and_closes_under_automation<D: Driver>() {
+    let (mut plugin, window, mut step) = (D::playing(&fader(), 2), HostWindow::new(), 0);
+    let mut automate = |plugin: &mut D| {
+        step += 1;
+        let value = f64::from(step % 8) / 8.0;
+        let output = plugin.perform(&ones(8000), &ones(8000), &[(0, Cue::Set("macro1", value))], 120.0);
+        assert_eq!((output[0][7999], plugin.idle()), (value as f32, Vec::new()));
+    };
+    for _ in 0..3 {
+        automate(&mut plugin);
+        plugin.open(window.id);
+        meanwhile(|| window.wait_until_drawn(), || automate(&mut plugin));
+        plugin.close();
+    }
+    automate(&mut plugin);
+}
+
+fn what_the_editor_shows_is_saved_by_a_host_that_does_not_process<D: Driver>() {
+    let (mut plugin, knob) = (D::playing(&fader(), 2), Screen::new(fader()).at("Macro 1"));
+    let saved_level = |plugin: &mut D| {
+        let mut reopened = D::new(2, RATE);
+        reopened.load(&plugin.save());
+        reopened.activate();
+        reopened.play(&ones(1))[0][0]
+    };
+    plugin.play(&ones(100));
+    let (display, window) = (Display::given(), HostWindow::around(&mut plugin));
+    meanwhile(|| display.drag(window.id, knob, knob - vec2(0.0, 300.0)), || _ = plugin.idle());
+    assert_eq!(saved_level(&mut plugin), 1.0);
+
+    let (folder, mut preset) = (Folder::default(), fader());
+    preset.macros[0].value = 0.125;
+    window.drop_file(&folder.preset("quiet.json", &preset), [600, 120]);
+    wait_for("the preset's value", || (plugin.idle(), saved_level(&mut plugin) == 0.125).1.then_some(()));
+    meanwhile(|| display.pause(), || _ = plugin.idle());
+    plugin.close();
+    assert_eq!((saved_level(&mut plugin), plugin.play(&ones(8000))[0][7999]), (0.125, 0.125));
+}
+
+/// The screen is 2400 by 1500.
+fn the_window_has_its_size_at_any_scale_and_fits_the_screen<D: Driver>() {
+    for (scale, expected) in [(None, [1180, 720]), (Some(1.5), [1770, 1080]), (Some(3.0), [2352, 1212])] {
+        let (mut plugin, window) = (D::playing(&fader(), 2), HostWindow::new());
+        plugin.open_at(window.id, scale);
+        meanwhile(|| window.wait_until_drawn(), || _ = plugin.idle());
+        assert_eq!((plugin.size(), window.editor_size()), (expected, expected), "at {scale:?}");
+        plugin.close();
+    }
+}
+
+fn an_open_window_follows_a_new_scale<D: RichDriver>() {
+    let mut plugin = D::playing(&fader(), 2);
+    let window = HostWindow::around(&mut plugin);
+    plugin.rescale(1.5);
+    wait_for("the new size", || (plugin.idle().is_empty() && window.editor_size() == [1770, 1080]).then_some(()));
+    assert_eq!(plugin.size(), [1770, 1080]);
+    plugin.close();
+}
+
+fn an_editor_in_which_nothing_moves_draws_nothing<D: Driver>() {
+    let (display, mut plugin) = (Display::given(), D::playing(&fader(), 2));
+    let window = HostWindow::around(&mut plugin);
+    let stays = |plugin: &mut D, input: &Channels| {
+        window.scribble();
+        meanwhile(|| (0..4).for_each(|_| display.pause()), || _ = (plugin.play(input), plugin.idle()));
+        window.has_scribble()
+    };
+    wait_for("the editor to come to rest", || stays(&mut plugin, &silence(2, 480)).then_some(()));
+    assert!(!stays(&mut plugin, &noise(2, 480, 1)), "the meters do not move");
+    wait_for("the meters to fall", || stays(&mut plugin, &silence(2, 480)).then_some(()));
+    plugin.perform(&silence(2, 9), &silence(2, 9), &[(0, Cue::Set("macro1", 1.0))], 120.0);
+    wait_for("the knob to follow", || (!window.has_scribble()).then_some(()));
+    plugin.close();
+}
+
 /// LV2 hosts take on a new latency without a restart.
 #[test]
 fn tails_outlast_the_restart_that_an_edit_of_the_latency_causes_but_no_other() {
@@ -108,8 +179,8 @@ fn tails_outlast_the_restart_that_an_edit_of_the_latency_causes_but_no_other() {
         // A loop that holds one impulse for ever, with a compressor beside it.
         let nodes = json!({"hold": ["delay", {"delayTime": 0.01}], "comp": ["compressor"]});
         let patch = patch(nodes, "in>hold>out hold>hold in>comp>out");
-        let (display, x, layout) = (Display::given(), x11rb::connect(None).unwrap().0, Screen::new(patch.clone()));
-        let (mut plugin, window) = (D::playing(&patch, 2), parent(&x));
+        let (display, frame, layout) = (Display::given(), HostWindow::new(), Screen::new(patch.clone()));
+        let (mut plugin, window) = (D::playing(&patch, 2), frame.id);
         let tail = |plugin: &mut D| peak(&plugin.play(&silence(2, 2000))[0]);
         plugin.play(&impulse(2, 2000, 0, 0.5));
         plugin.open(window);

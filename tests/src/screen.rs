@@ -66,7 +66,7 @@ impl Screen {
             let whole = egui::UiBuilder::new().max_rect(ui.ctx().content_rect());
             editor.iter_mut().for_each(|editor| editor.ui(&mut ui.new_child(whole.clone())));
         };
-        // The editor always asks for another frame, so it joins only once the harness has come to rest.
+        // The editor may ask for frames without end, so it joins only once the harness has come to rest.
         let mut harness = builder.build_ui_state(draw, None);
         *harness.state_mut() = Some(editor);
         let mut screen = Self { harness, rig, log, pointer: Pos2::ZERO, modifiers: Modifiers::NONE };

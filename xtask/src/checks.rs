@@ -1,7 +1,7 @@
 //! Tests, linters and benchmarks.
 
 use crate::bundle::bundle;
-use crate::packages::{self, BUILD, HOSTS, LINTERS, Packages, WINDOW};
+use crate::packages::{self, BUILD, HOSTS, LINTERS, Packages, QTRACTOR, WINDOW};
 use crate::shell::{cargo, run};
 use anyhow::Result;
 use std::process::Command;
@@ -23,6 +23,12 @@ pub(crate) fn test(arguments: &[String]) -> Result<()> {
 /// Runs a module of tests that is ignored otherwise.
 pub(crate) fn outside_ci(module: &str, packages: Packages) -> Result<()> {
     run(prepare(packages)?.args(["--test", "hosts", "--", "--ignored", "--nocapture", &format!("{module}::")]))
+}
+
+pub(crate) fn qtractor() -> Result<()> {
+    packages::install(&[BUILD])?;
+    run(cargo().args(["build", "--release", "--locked", "--example", "no_sequencer"]))?;
+    outside_ci("qtractor", QTRACTOR)
 }
 
 pub(crate) fn lint() -> Result<()> {

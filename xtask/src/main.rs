@@ -22,6 +22,7 @@ cargo xtask COMMAND
   docs         Write the node reference again
   screenshots  Take the pictures in docs/images again
   ardour       Have Ardour save, reopen and export a project with the VST3 and the LV2
+  qtractor     Have Qtractor save, reopen and export a project with the CLAP
 
 On Debian and Ubuntu, each first installs the system packages that it needs.";
 
@@ -42,6 +43,7 @@ fn main() -> Result<()> {
         "docs" => docs(),
         "screenshots" => checks::outside_ci("screenshots", &[]),
         "ardour" => checks::outside_ci("ardour", packages::ARDOUR),
+        "qtractor" => checks::qtractor(),
         "help" | "--help" | "-h" => {
             println!("{USAGE}");
             Ok(())

@@ -38,6 +38,7 @@ pub(crate) const HOSTS: Packages = &[
     "libatomic1",
 ];
 pub(crate) const ARDOUR: Packages = &["ardour"];
+pub(crate) const QTRACTOR: Packages = &["qtractor"];
 
 fn query(program: &str, arguments: &[&str]) -> String {
     let output = Command::new(program).args(arguments).env("LC_ALL", "C").output();

@@ -1,209 +1,267 @@
-//! A CLAP host, on clack.
+//! A CLAP host. It never flushes parameters, which is the least that a host may do.
 
+// Every call below keeps the order and the threads that CLAP asks for, with pointers that outlive the call.
+#![allow(clippy::undocumented_unsafe_blocks)]
+
+use super::clap_host::{Event, Host, input_list, output_list};
 use super::*;
-use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
-use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, HostGui, HostGuiImpl, PluginGui, Window};
-use clack_extensions::latency::PluginLatency;
-use clack_extensions::params::{ParamInfoBuffer, PluginParams};
-use clack_extensions::state::PluginState;
-use clack_extensions::tail::{PluginTail, TailLength};
-use clack_host::events::event_types::{NoteOffEvent, NoteOnEvent, ParamValueEvent, TransportEvent, TransportFlags};
-use clack_host::events::spaces::CoreEventSpace;
-use clack_host::events::{EventFlags, EventHeader};
-use clack_host::prelude::*;
-use clack_host::process::StartedPluginAudioProcessor;
-use clack_host::utils::BeatTime;
-use std::ffi::CString;
+use clap_sys::audio_buffer::clap_audio_buffer;
+use clap_sys::entry::clap_plugin_entry;
+use clap_sys::events::*;
+use clap_sys::ext::{
+    audio_ports::*, gui::*, latency::*, params::*, preset_load::*, remote_controls::*, state::*, surround::*, tail::*,
+};
+use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
+use clap_sys::plugin::clap_plugin;
+use clap_sys::process::*;
+use clap_sys::stream::{clap_istream, clap_ostream};
+use std::ffi::{CStr, CString, c_char, c_void};
+use std::mem::zeroed;
+use std::ptr::{null, null_mut};
 use weft_tests::process::built;
 
-struct Shared;
-
-impl SharedHandler<'_> for Shared {
-    fn request_restart(&self) {}
-    fn request_process(&self) {}
-    fn request_callback(&self) {}
+/// Calls a function of the plugin, or of one of its extensions.
+macro_rules! call {
+    ($this:ident.$function:ident($($argument:expr),*)) => {
+        unsafe { (*$this.plugin).$function.unwrap()($this.plugin $(, $argument)*) }
+    };
+    ($this:ident, $id:ident as $table:ident.$function:ident($($argument:expr),*)) => {{
+        let table = call!($this.get_extension($id.as_ptr())).cast::<$table>();
+        unsafe { table.as_ref().unwrap().$function.unwrap()($this.plugin $(, $argument)*) }
+    }};
 }
 
-impl HostGuiImpl for Shared {
-    fn resize_hints_changed(&self) {}
-    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
-        Ok(())
-    }
-    fn request_show(&self) -> Result<(), HostError> {
-        Ok(())
-    }
-    fn request_hide(&self) -> Result<(), HostError> {
-        Ok(())
-    }
-    fn closed(&self, _: bool) {}
-}
-
-struct Host;
-
-impl HostHandlers for Host {
-    type Shared<'a> = Shared;
-    type MainThread<'a> = ();
-    type AudioProcessor<'a> = ();
-
-    fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Shared) {
-        builder.register::<HostGui>();
-    }
+fn words(text: *const c_char) -> String {
+    unsafe { CStr::from_ptr(text) }.to_str().unwrap().to_owned()
 }
 
 pub(crate) struct Clap {
-    processor: Option<StartedPluginAudioProcessor<Host>>,
-    instance: PluginInstance<Host>,
+    plugin: *const clap_plugin,
+    host: &'static Host,
+    is_active: bool,
     pub sample_rate: u32,
-    heard: Vec<Heard>,
+    frames: i64,
+    /// For each block, whether it ended in leave to sleep.
+    pub slept: Vec<bool>,
 }
 
 impl Clap {
-    fn extension<E: clack_host::extensions::Extension<ExtensionSide = clack_host::extensions::PluginExtensionSide>>(
-        &mut self,
-    ) -> E {
-        self.instance.plugin_handle().get_extension().unwrap()
-    }
-
-    /// `None` if it is endless.
-    pub(crate) fn tail(&mut self) -> Option<u32> {
-        match self.extension::<PluginTail>().get(&self.processor.as_mut().unwrap().plugin_handle()) {
-            TailLength::Finite(frames) => Some(frames),
-            TailLength::Infinite => None,
+    /// One of the library's factories.
+    pub(crate) fn factory<T>(id: &CStr) -> &'static T {
+        let path = built("bundled/Weft.clap");
+        unsafe {
+            let library = Box::leak(Box::new(libloading::Library::new(&path).unwrap()));
+            let entry = &**library.get::<*const clap_plugin_entry>(b"clap_entry").unwrap();
+            assert!(entry.init.unwrap()(CString::new(path.to_str().unwrap()).unwrap().as_ptr()));
+            entry.get_factory.unwrap()(id.as_ptr()).cast::<T>().as_ref().unwrap()
         }
     }
 
-    /// The channels of each input bus.
-    pub(crate) fn inputs(&mut self) -> Vec<u32> {
-        let (ports, plugin) = (self.extension::<PluginAudioPorts>(), self.instance.plugin_handle());
-        (0..ports.count(&plugin, true))
-            .map(|index| ports.get(&plugin, index, true, &mut AudioPortInfoBuffer::new()).unwrap().channel_count)
+    /// The type and the speakers of each input, and of the output.
+    pub(crate) fn ports(&self) -> Vec<(String, Vec<u8>)> {
+        let describe = |is_input, index| {
+            let (mut info, mut map) = (unsafe { zeroed::<clap_audio_port_info>() }, vec![0; 32]);
+            assert!(call!(self, CLAP_EXT_AUDIO_PORTS as clap_plugin_audio_ports.get(index, is_input, &mut info)));
+            let count = call!(self, CLAP_EXT_SURROUND as clap_plugin_surround.get_channel_map(is_input, index, map.as_mut_ptr(), 32));
+            assert_eq!(count, info.channel_count);
+            (words(info.port_type), map[..count as usize].to_vec())
+        };
+        let count = |is_input| call!(self, CLAP_EXT_AUDIO_PORTS as clap_plugin_audio_ports.count(is_input));
+        [true, false]
+            .into_iter()
+            .flat_map(|is_input| (0..count(is_input)).map(move |index| describe(is_input, index)))
             .collect()
     }
 
-    /// Each parameter's id, its name, and its text at `value`.
-    pub(crate) fn params(&mut self, value: f64) -> Vec<(u32, String, String)> {
-        let (params, plugin) = (self.extension::<PluginParams>(), self.instance.plugin_handle());
-        let describe = |index| {
-            let (mut info, mut text) = (ParamInfoBuffer::new(), [0; 200]);
-            let info = params.get_info(&plugin, index, &mut info).unwrap();
-            let text = params.value_to_text(&plugin, info.id, value, &mut text).unwrap();
-            (info.id.get(), String::from_utf8_lossy(info.name).into(), String::from_utf8_lossy(text).into())
+    /// The names of the parameters on each remote-control page.
+    pub(crate) fn pages(&mut self) -> Vec<Vec<String>> {
+        let params = self.params();
+        let page = |index| {
+            let mut page = unsafe { zeroed::<clap_remote_controls_page>() };
+            assert!(call!(self, CLAP_EXT_REMOTE_CONTROLS as clap_plugin_remote_controls.get(index, &mut page)));
+            let name = |id| params.iter().find(|param| param.id == id).unwrap().name.clone();
+            page.param_ids.into_iter().filter(|&id| id != u32::MAX).map(name).collect()
         };
-        (0..params.count(&plugin)).map(describe).collect()
+        (0..call!(self, CLAP_EXT_REMOTE_CONTROLS as clap_plugin_remote_controls.count())).map(page).collect()
+    }
+
+    pub(crate) fn load_preset(&self, kind: u32, location: Option<&CStr>, key: Option<&CStr>) -> bool {
+        let [location, key] = [location, key].map(|text| text.map_or(null(), CStr::as_ptr));
+        call!(self, CLAP_EXT_PRESET_LOAD as clap_plugin_preset_load.from_location(kind, location, key))
+    }
+
+    pub(crate) fn stop_and_start(&self) {
+        call!(self.stop_processing());
+        assert!(call!(self.start_processing()));
     }
 
     fn deactivate(&mut self) {
-        self.processor.take().into_iter().for_each(|processor| self.instance.deactivate(processor.stop_processing()));
+        if std::mem::take(&mut self.is_active) {
+            call!(self.stop_processing());
+            call!(self.deactivate());
+        }
+    }
+
+    fn read_size(&self) {
+        let [mut width, mut height] = [0; 2];
+        assert!(call!(self, CLAP_EXT_GUI as clap_plugin_gui.get_size(&mut width, &mut height)));
+        *self.host.inbox.size.lock().unwrap() = [width, height];
+    }
+}
+
+impl RichDriver for Clap {
+    fn params(&mut self) -> Vec<ParamInfo> {
+        let describe = |index| {
+            let (mut info, mut text, mut value) = (unsafe { zeroed::<clap_param_info>() }, [0; 200], 0.0);
+            assert!(call!(self, CLAP_EXT_PARAMS as clap_plugin_params.get_info(index, &mut info)));
+            let (id, most) = (info.id, info.max_value);
+            assert!(
+                call!(self, CLAP_EXT_PARAMS as clap_plugin_params.value_to_text(id, most / 2.0, text.as_mut_ptr(), 200))
+            );
+            assert!(call!(self, CLAP_EXT_PARAMS as clap_plugin_params.get_value(id, &mut value)));
+            let is_hidden = info.flags & CLAP_PARAM_IS_HIDDEN != 0;
+            ParamInfo {
+                id,
+                name: words(info.name.as_ptr()),
+                text: words(text.as_ptr()),
+                value: value / most,
+                is_hidden,
+            }
+        };
+        (0..call!(self, CLAP_EXT_PARAMS as clap_plugin_params.count())).map(describe).collect()
+    }
+
+    fn tail(&mut self) -> Option<usize> {
+        Some(call!(self, CLAP_EXT_TAIL as clap_plugin_tail.get()) as usize).filter(|&frames| frames < i32::MAX as usize)
+    }
+
+    fn told(&mut self) -> Vec<Told> {
+        std::mem::take(&mut self.host.inbox.told.lock().unwrap())
+    }
+
+    fn rescale(&mut self, scale: f64) {
+        assert!(call!(self, CLAP_EXT_GUI as clap_plugin_gui.set_scale(scale)));
     }
 }
 
 impl Driver for Clap {
     fn new(channels: usize, sample_rate: u32) -> Self {
-        // SAFETY: the library is ours.
-        let entry = unsafe { PluginEntry::load(built("bundled/Weft.clap")) }.unwrap();
-        let (id, host) = (
-            CString::new(format!("weft.{}", layout(channels).2)).unwrap(),
-            HostInfo::new("Test", "", "", "1").unwrap(),
-        );
-        let instance = PluginInstance::new(|_| Shared, |_| (), &entry, &id, &host).unwrap();
-        Self { processor: None, instance, sample_rate, heard: Vec::new() }
+        let (factory, host) = (Self::factory::<clap_plugin_factory>(CLAP_PLUGIN_FACTORY_ID), Host::new());
+        let id = CString::new(format!("weft.{}", layout(channels).2)).unwrap();
+        let plugin = unsafe { factory.create_plugin.unwrap()(factory, &host.table, id.as_ptr()) };
+        let this = Self { plugin, host, is_active: false, sample_rate, frames: 0, slept: Vec::new() };
+        assert!(!plugin.is_null() && call!(this.init()));
+        this
     }
 
     fn activate(&mut self) {
         self.deactivate();
-        let configuration = PluginAudioConfiguration {
-            sample_rate: self.sample_rate.into(),
-            min_frames_count: 1,
-            max_frames_count: LONGEST_BLOCK as u32,
-        };
-        self.processor = Some(self.instance.activate(|_, _| (), configuration).unwrap().start_processing().unwrap());
+        assert!(
+            call!(self.activate(self.sample_rate.into(), 1, LONGEST_BLOCK as u32)) && call!(self.start_processing())
+        );
+        self.is_active = true;
     }
 
     fn process(&mut self, block: &mut Block) {
-        let (mut events, mut replies) = (EventBuffer::new(), EventBuffer::new());
-        for &(frame, cue) in &block.cues {
-            let note = |key: u8| Pckn::new(0u16, 0u16, u16::from(key), 1u32);
-            match cue {
-                Cue::Set(name, value) => events.push(&ParamValueEvent::new(
-                    frame as u32,
-                    ClapId::new(param_id(name)),
-                    Pckn::match_all(),
-                    value,
-                )),
-                Cue::Key(key, true) => events.push(&NoteOnEvent::new(frame as u32, note(key), 1.0)),
-                Cue::Key(key, false) => events.push(&NoteOffEvent::new(frame as u32, note(key), 0.0)),
-            }
-        }
-        let transport = TransportEvent {
-            header: EventHeader::new_core(0, EventFlags::empty()),
-            flags: TransportFlags::HAS_TEMPO | TransportFlags::HAS_BEATS_TIMELINE | TransportFlags::IS_PLAYING,
+        let mut events = block.cues.iter().map(|&(frame, cue)| Event::new(frame, cue)).collect();
+        let transport = clap_event_transport {
+            header: clap_event_header {
+                size: size_of::<clap_event_transport>() as u32,
+                type_: CLAP_EVENT_TRANSPORT,
+                ..unsafe { zeroed() }
+            },
+            flags: CLAP_TRANSPORT_HAS_TEMPO | CLAP_TRANSPORT_HAS_BEATS_TIMELINE | CLAP_TRANSPORT_IS_PLAYING,
             tempo: block.song.0,
-            song_pos_beats: BeatTime::from_float(block.song.1),
-            // SAFETY: the event is all numbers.
-            ..unsafe { std::mem::zeroed() }
+            song_pos_beats: (block.song.1 * clap_sys::fixedpoint::CLAP_BEATTIME_FACTOR as f64).round() as i64,
+            ..unsafe { zeroed() }
         };
-        let (mut inputs, mut outputs) = (AudioPorts::with_capacity(8, 2), AudioPorts::with_capacity(8, 1));
-        let count = if block.sidechain.is_empty() { 1 } else { 2 };
-        let buses = [&mut block.input, &mut block.sidechain].into_iter().take(count);
-        let inputs = inputs.with_input_buffers(buses.map(|bus| AudioPortBuffer {
-            latency: 0,
-            channels: AudioPortBufferType::f32_input_only(bus.iter_mut().map(InputChannel::variable)),
-        }));
-        let channels = AudioPortBufferType::f32_output_only(block.output.iter_mut().map(Vec::as_mut_slice));
-        let mut outputs = outputs.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
-        let processor = self.processor.as_mut().unwrap();
-        processor
-            .process(&inputs, &mut outputs, &events.as_input(), &mut replies.as_output(), None, Some(&transport))
-            .unwrap();
-
-        let is = |id: Option<ClapId>, name| id == Some(ClapId::new(param_id(name)));
-        self.heard.extend(replies.iter().filter_map(|event| match event.as_core_event()? {
-            CoreEventSpace::ParamGestureBegin(event) if is(event.param_id(), "macro1") => Some(Heard::Begin),
-            CoreEventSpace::ParamValue(event) if is(event.param_id(), "macro1") => Some(Heard::Value),
-            CoreEventSpace::ParamGestureEnd(event) if is(event.param_id(), "macro1") => Some(Heard::End),
-            CoreEventSpace::ParamValue(event) if is(event.param_id(), "revision") => Some(Heard::Changed),
-            _ => None,
-        }));
+        let mut pointers = block.pointers();
+        let mut ports = pointers.each_mut().map(|port| clap_audio_buffer {
+            data32: if port.is_empty() { null_mut() } else { port.as_mut_ptr() },
+            channel_count: port.len() as u32,
+            ..unsafe { zeroed() }
+        });
+        let (inbox, frames) = (&self.host.inbox, block.input[0].len());
+        let (input, output) = (input_list(&mut events), output_list(inbox));
+        let data = clap_process {
+            steady_time: self.frames,
+            frames_count: frames as u32,
+            transport: &transport,
+            audio_inputs_count: if ports[1].channel_count == 0 { 1 } else { 2 },
+            audio_outputs_count: 1,
+            audio_inputs: ports.as_ptr(),
+            audio_outputs: &raw mut ports[2],
+            in_events: &input,
+            out_events: &output,
+        };
+        let status = inbox.in_block(|| call!(self.process(&data)));
+        assert_ne!(status, CLAP_PROCESS_ERROR);
+        self.slept.push(status == CLAP_PROCESS_SLEEP);
+        self.frames += frames as i64;
     }
 
     fn reset(&mut self) {
-        self.processor.as_mut().unwrap().reset();
+        call!(self.reset());
     }
 
     fn latency(&mut self) -> usize {
-        self.extension::<PluginLatency>().get(&self.instance.plugin_handle()) as usize
+        call!(self, CLAP_EXT_LATENCY as clap_plugin_latency.get()) as usize
     }
 
     fn save(&mut self) -> Vec<u8> {
+        unsafe extern "C" fn write(stream: *const clap_ostream, bytes: *const c_void, count: u64) -> i64 {
+            unsafe {
+                (*(*stream).ctx.cast::<Vec<u8>>())
+                    .extend(std::slice::from_raw_parts(bytes.cast::<u8>(), count as usize))
+            };
+            count as i64
+        }
         let mut state = Vec::new();
-        self.extension::<PluginState>().save(&self.instance.plugin_handle(), &mut state).unwrap();
+        let stream = clap_ostream { ctx: (&raw mut state).cast(), write: Some(write) };
+        assert!(call!(self, CLAP_EXT_STATE as clap_plugin_state.save(&stream)));
         state
     }
 
     fn try_load(&mut self, mut state: &[u8]) -> bool {
-        self.extension::<PluginState>().load(&self.instance.plugin_handle(), &mut state).is_ok()
+        unsafe extern "C" fn read(stream: *const clap_istream, place: *mut c_void, room: u64) -> i64 {
+            let (rest, place) = unsafe {
+                (&mut *(*stream).ctx.cast::<&[u8]>(), std::slice::from_raw_parts_mut(place.cast(), room as usize))
+            };
+            std::io::Read::read(rest, place).unwrap() as i64
+        }
+        let stream = clap_istream { ctx: (&raw mut state).cast(), read: Some(read) };
+        call!(self, CLAP_EXT_STATE as clap_plugin_state.load(&stream))
     }
 
-    fn open(&mut self, parent: u32) {
-        let (gui, plugin) = (self.extension::<PluginGui>(), self.instance.plugin_handle());
-        gui.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false }).unwrap();
-        // SAFETY: the parent outlives the editor.
-        unsafe { gui.set_parent(&plugin, Window::from_x11_handle(parent.into())) }.unwrap();
-        gui.show(&plugin).unwrap();
+    fn size(&self) -> [u32; 2] {
+        *self.host.inbox.size.lock().unwrap()
+    }
+
+    fn open_at(&mut self, parent: u32, scale: Option<f64>) {
+        let window =
+            clap_window { api: CLAP_WINDOW_API_X11.as_ptr(), specific: clap_window_handle { x11: parent.into() } };
+        assert!(call!(self, CLAP_EXT_GUI as clap_plugin_gui.create(window.api, false)));
+        scale.into_iter().for_each(|scale| self.rescale(scale));
+        self.read_size();
+        assert!(call!(self, CLAP_EXT_GUI as clap_plugin_gui.set_parent(&window)));
+        assert!(call!(self, CLAP_EXT_GUI as clap_plugin_gui.show()));
     }
 
     fn close(&mut self) {
-        self.extension::<PluginGui>().destroy(&self.instance.plugin_handle());
+        call!(self, CLAP_EXT_GUI as clap_plugin_gui.destroy());
     }
 
     fn idle(&mut self) -> Vec<Heard> {
-        self.instance.call_on_main_thread_callback();
-        std::mem::take(&mut self.heard)
+        if self.host.wants_callback.swap(false, SeqCst) {
+            call!(self.on_main_thread());
+        }
+        std::mem::take(&mut self.host.inbox.heard.lock().unwrap())
     }
 }
 
 impl Drop for Clap {
     fn drop(&mut self) {
         self.deactivate();
+        call!(self.destroy());
     }
 }

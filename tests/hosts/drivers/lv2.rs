@@ -4,7 +4,6 @@ use super::*;
 use lv2_sys::*;
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::{null, null_mut};
-use std::sync::Mutex;
 use weft_tests::process::built;
 
 fn urid(uri: &[u8]) -> u32 {
@@ -28,6 +27,7 @@ struct Ports {
     first_control: u32,
     values: Vec<f32>,
     heard: Vec<Heard>,
+    size: [u32; 2],
 }
 
 pub(crate) struct Lv2 {
@@ -45,15 +45,27 @@ fn feature<T>(uri: &[u8], data: *mut T) -> LV2_Feature {
     LV2_Feature { URI: uri.as_ptr().cast(), data: data.cast() }
 }
 
+fn map_feature() -> LV2_Feature {
+    unsafe extern "C" fn map(_: *mut c_void, uri: *const c_char) -> u32 {
+        // SAFETY: the plugin passes a C string.
+        urid(unsafe { CStr::from_ptr(uri) }.to_bytes_with_nul())
+    }
+    feature(LV2_URID__map, Box::leak(Box::new(LV2_URID_Map { handle: null_mut(), map: Some(map) })))
+}
+
+impl Lv2 {
+    /// What a host saves of an instance that has its default ports and no other state.
+    pub(crate) fn empty_state() -> Vec<u8> {
+        controls().flat_map(|control| control.1.to_le_bytes()).collect()
+    }
+}
+
 // Every call below keeps the order and the threads that LV2 asks for, with pointers that outlive their use.
 #[allow(clippy::undocumented_unsafe_blocks)]
 impl Driver for Lv2 {
     const CUTS_AT_CONTROLS: bool = true;
 
     fn new(channels: usize, sample_rate: u32) -> Self {
-        unsafe extern "C" fn map(_: *mut c_void, uri: *const c_char) -> u32 {
-            urid(unsafe { CStr::from_ptr(uri) }.to_bytes_with_nul())
-        }
         unsafe {
             let library = Box::leak(Box::new(libloading::Library::new(built("bundled/Weft.lv2/weft.so")).unwrap()));
             let descriptors =
@@ -63,7 +75,7 @@ impl Driver for Lv2 {
                 .map_while(|index| descriptors(index))
                 .find(|each| CStr::from_ptr(each.URI).to_str() == Ok(&uri))
                 .unwrap();
-            let map = feature(LV2_URID__map, Box::leak(Box::new(LV2_URID_Map { handle: null_mut(), map: Some(map) })));
+            let map = map_feature();
             let handle = descriptor.instantiate.unwrap()(
                 descriptor,
                 sample_rate.into(),
@@ -76,6 +88,7 @@ impl Driver for Lv2 {
                 first_control,
                 values: controls().map(|control| control.1).collect(),
                 heard: Vec::new(),
+                size: [0; 2],
             }));
             Self {
                 plugin: (descriptor, handle),
@@ -135,12 +148,9 @@ impl Driver for Lv2 {
         }
         [&mut events, &mut time].into_iter().for_each(|sequence| sequence[0] = 4 * sequence.len() as u32 - 8);
         let (mut notify, frames) = ([56u32; 16], block.input[0].len());
-        let audio = block
-            .input
-            .iter_mut()
-            .chain(&mut block.sidechain)
-            .chain(&mut block.output)
-            .map(|channel| channel.as_mut_ptr());
+        let mut pointers = block.pointers();
+        pointers[1].resize(block.sidechain.len(), null_mut());
+        let audio = pointers.into_iter().flatten();
         let others = [events.as_mut_ptr().cast(), notify.as_mut_ptr().cast(), &raw mut self.latency];
         let controls = ports.values.iter_mut().map(std::ptr::from_mut);
         for (index, data) in
@@ -195,7 +205,7 @@ impl Driver for Lv2 {
         ) -> *const c_void {
             let state = unsafe { *state.cast::<&[u8]>() };
             unsafe { size.write(state.len()) };
-            state.as_ptr().cast()
+            if state.is_empty() { null() } else { state.as_ptr().cast() }
         }
         let (values, mut state) = state.split_at(4 * controls().count());
         unsafe {
@@ -207,7 +217,15 @@ impl Driver for Lv2 {
         }
     }
 
-    fn open(&mut self, parent: u32) {
+    fn size(&self) -> [u32; 2] {
+        unsafe { (*self.ports).size }
+    }
+
+    fn open_at(&mut self, parent: u32, scale: Option<f64>) {
+        unsafe extern "C" fn resize(ports: *mut c_void, width: i32, height: i32) -> i32 {
+            unsafe { (*ports.cast::<Ports>()).size = [width as u32, height as u32] };
+            0
+        }
         unsafe extern "C" fn write(ports: *mut c_void, index: u32, _: u32, _: u32, value: *const c_void) {
             let ports = unsafe { &mut *ports.cast::<Ports>() };
             ports.values[(index - ports.first_control) as usize] = unsafe { *value.cast() };
@@ -222,13 +240,23 @@ impl Driver for Lv2 {
             }));
         }
         let touch = Box::leak(Box::new(LV2UI_Touch { handle: self.ports.cast(), touch: Some(touch) }));
+        let resize = Box::leak(Box::new(LV2UI_Resize { handle: self.ports.cast(), ui_resize: Some(resize) }));
+        let (factor, mut options) =
+            (scale.unwrap_or(0.0) as f32, unsafe { std::mem::zeroed::<[LV2_Options_Option; 2]>() });
+        if scale.is_some() {
+            let (key, value) = (urid(b"http://lv2plug.in/ns/extensions/ui#scaleFactor\0"), (&raw const factor).cast());
+            options[0] = LV2_Options_Option { key, size: 4, type_: urid(LV2_ATOM__Float), value, ..options[0] };
+        }
         let features = [
+            map_feature(),
+            feature(LV2_OPTIONS__options, options.as_mut_ptr()),
+            feature(LV2_UI__resize, resize),
             feature(LV2_INSTANCE_ACCESS_URI, self.plugin.1),
             feature(LV2_UI__parent, parent as usize as *mut u8),
             feature(LV2_UI__touch, touch),
         ];
         let (features, mut widget) =
-            ([&raw const features[0], &raw const features[1], &raw const features[2], null()], null_mut());
+            (features.iter().map(std::ptr::from_ref).chain([null()]).collect::<Vec<_>>(), null_mut());
         self.ui.1 = unsafe {
             self.ui.0.instantiate.unwrap()(
                 self.ui.0,

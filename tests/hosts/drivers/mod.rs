@@ -3,12 +3,17 @@
 #![allow(unsafe_code)]
 
 mod clap;
+mod clap_host;
 mod lv2;
 mod vst3;
+mod vst3_host;
 
 pub(crate) use self::{clap::Clap, lv2::Lv2, vst3::Vst3};
 use graph_core::{Patch, preset};
 use std::ops::Range;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::thread::ThreadId;
 use weft_tests::*;
 
 /// The channels of each class, its name, and the end of its CLAP id and of its LV2 URI.
@@ -45,6 +50,26 @@ pub(crate) struct Block {
     pub cues: Vec<(usize, Cue)>,
     /// The tempo, and the position in quarter notes.
     pub song: (f64, f64),
+    /// Changes where the host says that the channels are. A bus with no channels is left out.
+    pub rewire: fn(&mut Pointers),
+}
+
+/// The input, the side chain and the output.
+pub(crate) type Pointers = [Vec<*mut f32>; 3];
+
+impl Block {
+    pub(crate) fn new(input: Channels, sidechain: Channels) -> Self {
+        let (output, sidechain) =
+            (silence(input.len(), input[0].len()), if input.len() <= 2 { sidechain } else { Vec::new() });
+        Self { input, sidechain, output, cues: Vec::new(), song: (120.0, 0.0), rewire: |_| {} }
+    }
+
+    fn pointers(&mut self) -> Pointers {
+        let buses = [&mut self.input, &mut self.sidechain, &mut self.output];
+        let mut pointers = buses.map(|bus| bus.iter_mut().map(Vec::as_mut_ptr).collect());
+        (self.rewire)(&mut pointers);
+        pointers
+    }
 }
 
 /// What the editor has told the host.
@@ -54,6 +79,94 @@ pub(crate) enum Heard {
     Value,
     End,
     Changed,
+}
+
+/// What else a CLAP or VST3 host is told.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Told {
+    Values,
+    Names,
+    Pages,
+    Restart,
+    Latency,
+    Tail,
+    Revision,
+    PresetLoaded,
+    PresetFailed,
+}
+
+/// Whether the hosts made from now on have `mark_dirty` and `setDirty`.
+pub(crate) static CAN_MARK_DIRTY: AtomicBool = AtomicBool::new(true);
+
+/// What has reached a host. One thread is both its main thread and, within a block, its audio thread.
+struct Inbox {
+    heard: Mutex<Vec<Heard>>,
+    told: Mutex<Vec<Told>>,
+    /// As the plugin last gave it or asked for it.
+    size: Mutex<[u32; 2]>,
+    thread: ThreadId,
+    is_in_block: AtomicBool,
+}
+
+impl Inbox {
+    fn new() -> Self {
+        let (heard, told, size, is_in_block) = Default::default();
+        Self { heard, told, size, thread: std::thread::current().id(), is_in_block }
+    }
+
+    /// A failure aborts the test, as it cannot unwind through the plugin.
+    fn on_main_thread(&self) -> &Self {
+        assert!(
+            std::thread::current().id() == self.thread && !self.is_in_block.load(SeqCst),
+            "called off the main thread"
+        );
+        self
+    }
+
+    fn hear(&self, what: Heard) {
+        self.heard.lock().unwrap().push(what);
+    }
+
+    fn hear_gesture(&self, id: u32, what: Heard) {
+        if id == param_id("macro1") {
+            self.hear(what);
+        } else if id == param_id("revision") && what == Heard::Value {
+            self.tell(Told::Revision);
+        }
+    }
+
+    fn tell(&self, what: Told) {
+        self.told.lock().unwrap().push(what);
+    }
+
+    fn in_block<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.is_in_block.store(true, SeqCst);
+        let result = work();
+        self.is_in_block.store(false, SeqCst);
+        result
+    }
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct ParamInfo {
+    pub id: u32,
+    pub name: String,
+    /// At the middle of its range.
+    pub text: String,
+    /// From 0 to 1.
+    pub value: f64,
+    pub is_hidden: bool,
+}
+
+/// CLAP and VST3, where the plugin owns its parameters and has more to say.
+pub(crate) trait RichDriver: Driver {
+    fn params(&mut self) -> Vec<ParamInfo>;
+    /// `None` if it is endless.
+    fn tail(&mut self) -> Option<usize>;
+    /// Since the last call.
+    fn told(&mut self) -> Vec<Told>;
+    /// Sets the scale of an open editor.
+    fn rescale(&mut self, scale: f64);
 }
 
 pub(crate) trait Driver: Sized {
@@ -69,8 +182,10 @@ pub(crate) trait Driver: Sized {
     fn save(&mut self) -> Vec<u8>;
     /// Returns whether the plugin reports success.
     fn try_load(&mut self, state: &[u8]) -> bool;
-    /// Opens the editor in an X11 window.
-    fn open(&mut self, parent: u32);
+    /// Opens the editor in an X11 window, after it has been given the host's scale.
+    fn open_at(&mut self, parent: u32, scale: Option<f64>);
+    /// What the host's window around the editor is to measure.
+    fn size(&self) -> [u32; 2];
     fn close(&mut self);
     /// Does the main thread's work. Returns what was heard since the last call, of macro 1 and of the patch.
     fn idle(&mut self) -> Vec<Heard>;
@@ -84,6 +199,10 @@ pub(crate) trait Driver: Sized {
         plugin
     }
 
+    fn open(&mut self, parent: u32) {
+        self.open_at(parent, None);
+    }
+
     fn load(&mut self, state: &[u8]) {
         assert!(self.try_load(state), "the state is refused");
     }
@@ -92,9 +211,20 @@ pub(crate) trait Driver: Sized {
         self.perform(input, &silence(input.len(), input[0].len()), &[], 120.0)
     }
 
-    /// Plays in blocks of random sizes. LV2 has no times for its controls, so a block also ends where one is set.
     fn perform(&mut self, input: &Channels, sidechain: &Channels, cues: &[(usize, Cue)], bpm: f64) -> Channels {
-        let mut edges: Vec<usize> = Blocks::Random(7).ranges(input[0].len()).map(|range| range.end).collect();
+        self.perform_in(Blocks::Random(7), input, sidechain, cues, bpm)
+    }
+
+    /// LV2 has no times for its controls, so a block also ends where one is set.
+    fn perform_in(
+        &mut self,
+        blocks: Blocks,
+        input: &Channels,
+        sidechain: &Channels,
+        cues: &[(usize, Cue)],
+        bpm: f64,
+    ) -> Channels {
+        let mut edges: Vec<usize> = blocks.ranges(input[0].len()).map(|range| range.end).collect();
         edges.extend(
             cues.iter()
                 .filter(|cue| Self::CUTS_AT_CONTROLS && matches!(cue.1, Cue::Set(..)))
@@ -105,15 +235,13 @@ pub(crate) trait Driver: Sized {
         edges.dedup();
         let mut play = |range: Range<usize>| {
             let mut block = Block {
-                input: cut(input, range.clone()),
-                sidechain: if input.len() <= 2 { cut(sidechain, range.clone()) } else { Vec::new() },
-                output: silence(input.len(), range.len()),
                 cues: cues
                     .iter()
                     .filter(|cue| range.contains(&cue.0))
                     .map(|cue| (cue.0 - range.start, cue.1))
                     .collect(),
                 song: (bpm, range.start as f64 / f64::from(RATE) * bpm / 60.0),
+                ..Block::new(cut(input, range.clone()), cut(sidechain, range.clone()))
             };
             self.process(&mut block);
             block.output

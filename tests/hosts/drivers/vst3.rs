@@ -1,149 +1,15 @@
 //! A VST3 host.
 
-#![allow(non_snake_case)]
-
+use super::vst3_host::{Changes, Frame, Handler, Notes, Point, Stream, pointer};
 use super::*;
 use ::vst3::Steinberg::Vst::*;
 use ::vst3::Steinberg::*;
-use ::vst3::{Class, ComPtr, ComWrapper, Interface};
+use ::vst3::{ComPtr, ComWrapper};
 use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, c_void};
 use std::ptr::null_mut;
+use std::sync::Arc;
 use weft_tests::process::built;
-
-/// Implements a COM interface.
-macro_rules! com {
-    ($type:ident: $interface:ident, $methods:ident { $(fn $name:ident(&$this:ident $(, $argument:tt: $sort:ty)*) -> $result:ty $body:block)+ }) => {
-        impl Class for $type {
-            type Interfaces = ($interface,);
-        }
-        impl $methods for $type {
-            $(unsafe fn $name(&$this $(, $argument: $sort)*) -> $result $body)+
-        }
-    };
-}
-
-fn pointer<C: Class, I: Interface>(object: &ComWrapper<C>) -> *mut I {
-    object.as_com_ref::<I>().unwrap().as_ptr()
-}
-
-/// Bytes, and a position in them.
-struct Stream(RefCell<Vec<u8>>, Cell<usize>);
-com!(Stream: IBStream, IBStreamTrait {
-    fn read(&self, buffer: *mut c_void, wanted: i32, done: *mut i32) -> tresult {
-        let rest = &self.0.borrow()[self.1.get()..];
-        let count = rest.len().min(wanted as usize);
-        self.1.set(self.1.get() + count);
-        // SAFETY: the plugin has room for what it wants.
-        unsafe { (buffer.cast::<u8>().copy_from(rest.as_ptr(), count), done.write(count as i32)) };
-        kResultOk
-    }
-    fn write(&self, buffer: *mut c_void, count: i32, done: *mut i32) -> tresult {
-        // SAFETY: the plugin passes that many bytes.
-        unsafe { (self.0.borrow_mut().extend(std::slice::from_raw_parts(buffer.cast::<u8>(), count as usize)), done.write(count)) };
-        kResultOk
-    }
-    fn seek(&self, offset: i64, mode: i32, result: *mut i64) -> tresult {
-        self.1.set(([0, self.1.get(), self.0.borrow().len()][mode as usize] as i64 + offset) as usize);
-        // SAFETY: it is null, or a place for the result.
-        unsafe { if result.is_null() { kResultOk } else { self.tell(result) } }
-    }
-    fn tell(&self, position: *mut i64) -> tresult {
-        // SAFETY: it is a place for the result.
-        unsafe { position.write(self.1.get() as i64) };
-        kResultOk
-    }
-});
-
-/// One change: the parameter, the frame and the value.
-struct Point(u32, i32, f64);
-com!(Point: IParamValueQueue, IParamValueQueueTrait {
-    fn getParameterId(&self) -> u32 { self.0 }
-    fn getPointCount(&self) -> i32 { 1 }
-    fn getPoint(&self, _: i32, frame: *mut i32, value: *mut f64) -> tresult {
-        // SAFETY: both are places for the results.
-        unsafe { (frame.write(self.1), value.write(self.2)) };
-        kResultOk
-    }
-    fn addPoint(&self, _: i32, _: f64, _: *mut i32) -> tresult { kNotImplemented }
-});
-
-struct Changes(Vec<ComWrapper<Point>>);
-com!(Changes: IParameterChanges, IParameterChangesTrait {
-    fn getParameterCount(&self) -> i32 { self.0.len() as i32 }
-    fn getParameterData(&self, index: i32) -> *mut IParamValueQueue { pointer(&self.0[index as usize]) }
-    fn addParameterData(&self, _: *const u32, _: *mut i32) -> *mut IParamValueQueue { null_mut() }
-});
-
-struct Notes(Vec<Event>);
-com!(Notes: IEventList, IEventListTrait {
-    fn getEventCount(&self) -> i32 { self.0.len() as i32 }
-    fn getEvent(&self, index: i32, event: *mut Event) -> tresult {
-        // SAFETY: it is a place for the result.
-        unsafe { event.write(self.0[index as usize]) };
-        kResultOk
-    }
-    fn addEvent(&self, _: *mut Event) -> tresult { kNotImplemented }
-});
-
-/// What was heard, and the edits that have yet to go to the processor.
-#[derive(Default)]
-struct Handler(std::sync::Mutex<(Vec<Heard>, Vec<Point>)>);
-
-impl Handler {
-    fn hear(&self, id: u32, name: &str, what: Heard) -> tresult {
-        self.0.lock().unwrap().0.extend((id == param_id(name)).then_some(what));
-        kResultOk
-    }
-}
-
-com!(Handler: IComponentHandler, IComponentHandlerTrait {
-    fn beginEdit(&self, id: u32) -> tresult { self.hear(id, "macro1", Heard::Begin) }
-    fn performEdit(&self, id: u32, value: f64) -> tresult {
-        self.0.lock().unwrap().1.push(Point(id, 0, value));
-        self.hear(id, "macro1", Heard::Value) | self.hear(id, "revision", Heard::Changed)
-    }
-    fn endEdit(&self, id: u32) -> tresult { self.hear(id, "macro1", Heard::End) }
-    fn restartComponent(&self, _: i32) -> tresult { kResultOk }
-});
-
-/// The plugin's timers and descriptors, which `idle` serves.
-#[derive(Default)]
-struct Frame(RefCell<Vec<(ComPtr<Linux::IEventHandler>, i32)>>, RefCell<Vec<ComPtr<Linux::ITimerHandler>>>);
-
-impl Class for Frame {
-    type Interfaces = (IPlugFrame, Linux::IRunLoop);
-}
-
-impl IPlugFrameTrait for Frame {
-    unsafe fn resizeView(&self, _: *mut IPlugView, _: *mut ViewRect) -> tresult {
-        kResultOk
-    }
-}
-
-impl Linux::IRunLoopTrait for Frame {
-    unsafe fn registerEventHandler(&self, handler: *mut Linux::IEventHandler, descriptor: i32) -> tresult {
-        // SAFETY: the plugin passes a live object.
-        self.0.borrow_mut().push((unsafe { ::vst3::ComRef::from_raw(handler) }.unwrap().to_com_ptr(), descriptor));
-        kResultOk
-    }
-
-    unsafe fn unregisterEventHandler(&self, handler: *mut Linux::IEventHandler) -> tresult {
-        self.0.borrow_mut().retain(|other| other.0.as_ptr() != handler);
-        kResultOk
-    }
-
-    unsafe fn registerTimer(&self, handler: *mut Linux::ITimerHandler, _: u64) -> tresult {
-        // SAFETY: the plugin passes a live object.
-        self.1.borrow_mut().push(unsafe { ::vst3::ComRef::from_raw(handler) }.unwrap().to_com_ptr());
-        kResultOk
-    }
-
-    unsafe fn unregisterTimer(&self, handler: *mut Linux::ITimerHandler) -> tresult {
-        self.1.borrow_mut().retain(|other| other.as_ptr() != handler);
-        kResultOk
-    }
-}
 
 pub(crate) struct Vst3 {
     /// From the next activation on.
@@ -152,7 +18,8 @@ pub(crate) struct Vst3 {
     component: ComPtr<IComponent>,
     processor: ComPtr<IAudioProcessor>,
     controller: ComPtr<IEditController>,
-    handler: ComWrapper<Handler>,
+    inbox: Arc<Inbox>,
+    edits: Arc<Mutex<Vec<Point>>>,
     frame: ComWrapper<Frame>,
     sample_rate: f64,
 }
@@ -162,6 +29,70 @@ impl Vst3 {
     pub(crate) fn turn(&self, name: &str, value: f64) {
         // SAFETY: it takes no pointers.
         assert_eq!(unsafe { self.controller.setParamNormalized(param_id(name), value) }, kResultOk);
+    }
+
+    /// Asks for speakers on the main buses, and returns those that the input and the output then have.
+    pub(crate) fn arrange(&self, speakers: u64) -> Option<[u64; 2]> {
+        let ([mut input, mut output], mut found) = ([speakers; 2], [0; 2]);
+        // SAFETY: each pointer is to one arrangement.
+        unsafe {
+            let is_accepted = self.processor.setBusArrangements(&mut input, 1, &mut output, 1) == kResultOk;
+            (0..)
+                .zip(&mut found)
+                .for_each(|(direction, place)| _ = self.processor.getBusArrangement(direction, 0, place));
+            is_accepted.then_some(found)
+        }
+    }
+
+    pub(crate) fn turn_side_chain_off(&self) {
+        // SAFETY: it takes no pointers.
+        assert_eq!(unsafe { self.component.activateBus(0, 0, 1, 0) }, kResultOk);
+    }
+
+    /// Offers a key as hosts on Windows and macOS do, and returns whether the editor took it.
+    pub(crate) fn offer_key(&self, letter: u16, code: i16, held: i16) -> bool {
+        let view = self.view.as_ref().unwrap();
+        // SAFETY: they take no pointers.
+        unsafe { [view.onKeyDown(letter, code, held), view.onKeyUp(letter, code, held)] == [kResultOk; 2] }
+    }
+}
+
+fn words(text: &[u16]) -> String {
+    String::from_utf16_lossy(text.split(|&unit| unit == 0).next().unwrap())
+}
+
+#[allow(clippy::undocumented_unsafe_blocks)]
+impl RichDriver for Vst3 {
+    fn params(&mut self) -> Vec<ParamInfo> {
+        let describe = |index| unsafe {
+            let (mut info, mut text): (ParameterInfo, _) = (std::mem::zeroed(), [0; 128]);
+            assert_eq!(self.controller.getParameterInfo(index, &mut info), kResultOk);
+            assert_eq!(self.controller.getParamStringByValue(info.id, 0.5, &mut text), kResultOk);
+            let (value, is_hidden) = (
+                self.controller.getParamNormalized(info.id),
+                info.flags & ParameterInfo_::ParameterFlags_::kIsHidden != 0,
+            );
+            ParamInfo { id: info.id, name: words(&info.title), text: words(&text), value, is_hidden }
+        };
+        (0..unsafe { self.controller.getParameterCount() })
+            .map(describe)
+            .filter(|param| !param.name.starts_with("MIDI CC"))
+            .collect()
+    }
+
+    fn tail(&mut self) -> Option<usize> {
+        Some(unsafe { self.processor.getTailSamples() })
+            .filter(|&frames| frames != kInfiniteTail)
+            .map(|frames| frames as usize)
+    }
+
+    fn told(&mut self) -> Vec<Told> {
+        std::mem::take(&mut self.inbox.told.lock().unwrap())
+    }
+
+    fn rescale(&mut self, scale: f64) {
+        let view = self.view.as_ref().unwrap().cast::<IPlugViewContentScaleSupport>().unwrap();
+        assert_eq!(unsafe { view.setContentScaleFactor(scale as f32) }, kResultOk);
     }
 }
 
@@ -184,17 +115,29 @@ impl Driver for Vst3 {
             assert_eq!(factory.createInstance(class.cid.as_ptr(), IComponent_iid.as_ptr(), &mut object), kResultOk);
             let component = ComPtr::<IComponent>::from_raw(object.cast()).unwrap();
             assert_eq!(component.initialize(null_mut()), kResultOk);
-            let (controller, handler) =
-                (component.cast::<IEditController>().unwrap(), ComWrapper::new(Handler::default()));
-            controller.setComponentHandler(pointer(&handler));
-            let (processor, frame) = (component.cast().unwrap(), ComWrapper::new(Frame::default()));
+            let (controller, inbox, edits) =
+                (component.cast::<IEditController>().unwrap(), Arc::new(Inbox::new()), Arc::default());
+            if CAN_MARK_DIRTY.load(SeqCst) {
+                controller.setComponentHandler(pointer(&ComWrapper::new(Handler::<true> {
+                    inbox: inbox.clone(),
+                    edits: Arc::clone(&edits),
+                })));
+            } else {
+                controller.setComponentHandler(pointer(&ComWrapper::new(Handler::<false> {
+                    inbox: inbox.clone(),
+                    edits: Arc::clone(&edits),
+                })));
+            }
+            let frame = ComWrapper::new(Frame(RefCell::default(), RefCell::default(), inbox.clone()));
+            let processor = component.cast().unwrap();
             Self {
                 is_offline: false,
                 view: None,
                 processor,
                 controller,
                 component,
-                handler,
+                inbox,
+                edits,
                 frame,
                 sample_rate: sample_rate.into(),
             }
@@ -217,7 +160,7 @@ impl Driver for Vst3 {
     }
 
     fn process(&mut self, block: &mut Block) {
-        let (mut points, mut notes) = (std::mem::take(&mut self.handler.0.lock().unwrap().1), Vec::new());
+        let (mut points, mut notes) = (std::mem::take(&mut *self.edits.lock().unwrap()), Vec::new());
         for &(frame, cue) in &block.cues {
             let mut event = Event { sampleOffset: frame as i32, ..unsafe { std::mem::zeroed() } };
             match cue {
@@ -237,12 +180,13 @@ impl Driver for Vst3 {
             ComWrapper::new(Notes(notes)),
         );
         let frames = block.input[0].len() as i32;
-        let mut pointers = [&mut block.input, &mut block.sidechain, &mut block.output]
-            .map(|bus| bus.iter_mut().map(Vec::as_mut_ptr).collect::<Vec<_>>());
+        let mut pointers = block.pointers();
         let mut buses = pointers.each_mut().map(|bus| AudioBusBuffers {
             numChannels: bus.len() as i32,
             silenceFlags: 0,
-            __field0: AudioBusBuffers__type0 { channelBuffers32: bus.as_mut_ptr() },
+            __field0: AudioBusBuffers__type0 {
+                channelBuffers32: if bus.is_empty() { null_mut() } else { bus.as_mut_ptr() },
+            },
         });
         use ProcessContext_::StatesAndFlags_::{kPlaying, kProjectTimeMusicValid, kTempoValid};
         let mut context = ProcessContext {
@@ -254,7 +198,7 @@ impl Driver for Vst3 {
         };
         let mut data = ProcessData {
             numSamples: frames,
-            numInputs: if block.sidechain.is_empty() { 1 } else { 2 },
+            numInputs: if buses[1].numChannels == 0 { 1 } else { 2 },
             numOutputs: 1,
             inputs: buses.as_mut_ptr(),
             outputs: &raw mut buses[2],
@@ -263,7 +207,7 @@ impl Driver for Vst3 {
             processContext: &mut context,
             ..unsafe { std::mem::zeroed() }
         };
-        assert_eq!(unsafe { self.processor.process(&mut data) }, kResultOk);
+        assert_eq!(self.inbox.in_block(|| unsafe { self.processor.process(&mut data) }), kResultOk);
     }
 
     fn reset(&mut self) {
@@ -285,9 +229,18 @@ impl Driver for Vst3 {
         unsafe { self.component.setState(pointer(&stream)) == kResultOk }
     }
 
-    fn open(&mut self, parent: u32) {
+    fn size(&self) -> [u32; 2] {
+        *self.inbox.size.lock().unwrap()
+    }
+
+    fn open_at(&mut self, parent: u32, scale: Option<f64>) {
         unsafe {
-            let view = self.view.insert(ComPtr::from_raw(self.controller.createView(ViewType::kEditor)).unwrap());
+            let view =
+                self.view.insert(ComPtr::from_raw(self.controller.createView(ViewType::kEditor)).unwrap()).clone();
+            scale.into_iter().for_each(|scale| self.rescale(scale));
+            let mut size: ViewRect = std::mem::zeroed();
+            assert_eq!(view.getSize(&mut size), kResultOk);
+            *self.inbox.size.lock().unwrap() = [size.right as u32, size.bottom as u32];
             view.setFrame(pointer(&self.frame));
             assert_eq!(view.attached(parent as usize as *mut c_void, kPlatformTypeX11EmbedWindowID), kResultOk);
         }
@@ -303,6 +256,6 @@ impl Driver for Vst3 {
         let (handlers, timers) = (self.frame.0.borrow().clone(), self.frame.1.borrow().clone());
         handlers.iter().for_each(|(handler, descriptor)| unsafe { handler.onFDIsSet(*descriptor) });
         timers.iter().for_each(|timer| unsafe { timer.onTimer() });
-        std::mem::take(&mut self.handler.0.lock().unwrap().0)
+        std::mem::take(&mut self.inbox.heard.lock().unwrap())
     }
 }
