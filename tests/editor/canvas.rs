@@ -176,3 +176,17 @@ fn a_node_that_grows_moves_its_neighbours_aside_in_the_same_undo_step() {
     screen.click("Undo");
     assert_eq!(rects(&screen), before);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn letters_that_the_built_in_fonts_lack_come_from_the_system() {
+    let screen = Screen::new(effect("gain", json!({"label": "שלום გამარჯობა"})));
+    let picture = |letter: char| {
+        let layout = |fonts: &mut egui::epaint::FontsView| {
+            fonts.layout_no_wrap(letter.into(), Default::default(), Default::default())
+        };
+        screen.harness.ctx.fonts_mut(layout).rows[0].glyphs[0].uv_rect
+    };
+    // The harness panics at a letter that no font has.
+    assert_ne!(picture('ש'), picture('გ'));
+}

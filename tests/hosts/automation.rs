@@ -39,7 +39,8 @@ fn a_delay_time_that_moves_once_a_block_holds_its_pitch<D: Driver>() {
     // Dub echo's delay and its Time, without the repeats that would blur the pitch.
     let (mut patch, dub) = (effect("delay", json!({"maxDelayTime": 2})), preset::factory_named("dub-echo").unwrap());
     let mut time = dub.macros.iter().find(|each| each.name == "Time").unwrap().clone();
-    time.targets.truncate(1);
+    // Further up, the delay would grow as fast as time passes, and the tone would stand still.
+    time.targets[0].max = time.targets[0].value_at(0.75);
     (time.slot, time.targets[0].node) = (1, "x".into());
     patch.macros.push(time);
     for block_frames in [512, 1024] {

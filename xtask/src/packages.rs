@@ -36,6 +36,7 @@ pub(crate) const HOSTS: Packages = &[
     "chromium|chromium-browser",
     "ffmpeg:ffmpeg",
     "libatomic1",
+    "fonts-dejavu-core",
 ];
 pub(crate) const ARDOUR: Packages = &["ardour"];
 pub(crate) const QTRACTOR: Packages = &["qtractor"];

@@ -56,6 +56,10 @@ impl Lane {
 
     /// Takes a value with no word on how it is reached. `range` is the control's.
     pub(crate) fn take(&mut self, value: f32, range: f32, now: u64, block: BlockTimes, sample_rate: f64) {
+        // A value on the frame of a restart is where the control stands, and no part of a line.
+        if self.last.is_none() && now == self.start {
+            return self.restart(value, now);
+        }
         let (is_at_start, previous_frames) = (now == block.start, block.start - block.previous_start);
         let line_goes_on = |&(then, was_at_start): &(u64, bool)| {
             let is_soon = (now - then) as f64 <= LONGEST_GAP_SECONDS * sample_rate;
@@ -64,8 +68,7 @@ impl Lane {
         let gap = self.last.filter(line_goes_on).map(|last| now - last.0);
         self.stride = gap.map_or(0, |gap| gap.max(self.stride));
         let reach = block.frames as f64 / (FASTEST_SWEEP_SECONDS * sample_rate);
-        // After a restart, the values of the first frame hold at once.
-        let may_begin_line = is_at_start && now > self.start && f64::from((value - self.target).abs() / range) <= reach;
+        let may_begin_line = is_at_start && f64::from((value - self.target).abs() / range) <= reach;
         self.line_to(value, if gap.is_none() && may_begin_line { block.frames } else { self.stride }, now, block);
     }
 }

@@ -29,7 +29,11 @@ pub(crate) struct Handler {
     wake: Wake,
     painter: RefCell<Painter>,
     native: Native,
+    /// On X11 the timer fires only while this lives, whatever baseview says.
+    _timer: TimerHandle,
     is_damaged: Cell<bool>,
+    /// On X11, baseview waits for ever for a frame that is asked for before the window is shown. It draws the first itself.
+    may_ask_for_frames: Cell<bool>,
     cursor: Cell<CursorIcon>,
 }
 
@@ -41,7 +45,7 @@ impl Handler {
         wake: Wake,
     ) -> Result<Self, HandlerError> {
         let (native, painter) = (Native::new(&window, parent), Painter::new(&window)?);
-        window.create_timer(TICK)?;
+        let _timer = window.create_timer(TICK)?;
         surface.lock().open(painter.longest_texture_side());
         let handler = Self {
             window,
@@ -49,7 +53,9 @@ impl Handler {
             wake,
             painter: painter.into(),
             native,
+            _timer,
             is_damaged: true.into(),
+            may_ask_for_frames: (!cfg!(target_os = "linux")).into(),
             cursor: Cell::default(),
         };
         handler.resized(handler.window.size())?;
@@ -66,7 +72,7 @@ impl Handler {
         let (wait, cursor, has_news) =
             self.with_surface(|surface| (surface.time_to_frame(), surface.cursor, surface.has_news_for_host()));
         // A tick sees to anything later.
-        if wait.is_some_and(|wait| wait < TICK) {
+        if self.may_ask_for_frames.get() && wait.is_some_and(|wait| wait < TICK) {
             self.window.request_redraw_after(wait.unwrap_or_default());
         }
         if self.cursor.replace(cursor) != cursor {
@@ -139,6 +145,7 @@ impl Handler {
 
 impl WindowHandler for Handler {
     fn draw(&self) -> Result<(), HandlerError> {
+        self.may_ask_for_frames.set(true);
         let picture = self.with_surface(Surface::picture);
         guarded(Ok(()), || self.painter.borrow_mut().show(picture, self.is_damaged.take()))?;
         self.follow_up();
