@@ -79,7 +79,7 @@ impl From<std::io::Error> for Error {
 /// Returns an `Error` with a formatted cause.
 macro_rules! refuse {
     ($($message:tt)*) => {
-        return Err($crate::Error::new(format!($($message)*)))
+        return Err($crate::error::Error::new(format!($($message)*)))
     };
 }
 pub(crate) use refuse;

@@ -22,36 +22,43 @@
 
 #![warn(missing_docs)]
 
+mod analyser;
 mod audio;
 mod compile;
 mod dsp;
 mod error;
 mod export;
+mod format;
+mod kinds;
 mod limits;
-mod nodes;
+mod node;
 mod patch;
-mod performance;
 pub mod picture;
 pub mod preset;
 mod render;
+mod schedule;
 mod session;
 mod unit;
 
+pub use analyser::Analyser;
 pub use audio::{Audio, AudioReader};
-pub use compile::{Format, NodeReport, Report};
+pub use compile::report::{NodeReport, Report};
 pub use dsp::simd::InstructionSet;
 pub use error::{Error, Result};
 pub use export::export;
-pub use nodes::KINDS;
-pub use nodes::analyser::Analyser;
-pub use nodes::kind::{Family, Kind};
-pub use nodes::table::{Form, OptionSpec, ParamSpec, Range, Value};
+pub use format::Format;
+pub use kinds::KINDS;
+pub use limits::MACROS;
+pub use node::automation::Event;
+pub use node::kind::{Family, Kind};
+pub use node::playback::{Playback, Trigger};
+pub use node::table::{Form, OptionSpec, ParamSpec, Range, Value};
 pub use patch::asset::Asset;
-pub use patch::automation::Event;
-pub use patch::macros::{MACROS, Macro, MacroTarget};
-pub use patch::node::{Node, Param, Playback, Trigger};
+pub use patch::macros::{Macro, MacroTarget};
+pub use patch::node::{Node, Param};
 pub use patch::tempo::NoteValue;
 pub use patch::{Patch, Target, Wire};
-pub use render::{Fault, Monitor, Processor, Scope};
+pub use render::processor::Processor;
+pub use schedule::monitor::{Fault, Monitor, Scope};
 pub use session::{Session, View};
 pub use unit::Unit;

@@ -1,12 +1,16 @@
 //! Bounds on what a preset or a file may ask for. docs/presets.md lists them.
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 const MEGABYTE: usize = 1 << 20;
 
+/// How many macro slots there are.
+pub const MACROS: usize = 16;
 pub(crate) const CHANNELS: usize = 32;
 pub(crate) const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 1_000..=768_000;
 pub(crate) const RESPONSE_SECONDS: usize = 120;
+/// What a scope keeps, and so the largest analysis.
+pub(crate) const SCOPE_FRAMES: usize = 32_768;
 /// Of one node, the listener's included. The processor marks them in a 32-bit mask.
 pub(crate) const PARAMS: usize = 32;
 

@@ -1,9 +1,14 @@
 //! What nodes do, as numbers to draw. Each function runs the same formulas as the audio thread.
 
+use crate::audio::Audio;
 use crate::dsp::mixing;
-use crate::nodes::{compressor::Compressor, convolver::Convolver, oscillator::Oscillator, remix::Remix};
-use crate::patch::automation::Timeline;
-use crate::{Audio, Node, Param, Patch};
+use crate::kinds::level::compressor::Compressor;
+use crate::kinds::routing::remix::Remix;
+use crate::kinds::source::oscillator::Oscillator;
+use crate::kinds::time::convolver::Convolver;
+use crate::node::automation::Timeline;
+use crate::patch::Patch;
+use crate::patch::node::{Node, Param};
 use realfft::num_complex::Complex64;
 
 /// Clamps parameter values as the processor does.

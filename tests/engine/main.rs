@@ -11,6 +11,7 @@ mod factory;
 mod filters;
 mod fuzz;
 mod generators;
+mod layers;
 mod presets;
 mod properties;
 mod safety;

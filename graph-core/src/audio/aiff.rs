@@ -1,8 +1,7 @@
 //! Finds the samples in an AIFF or AIFC file.
 
 use super::pcm::{Coding, Layout, MOST_CHUNKS, chunk, next_chunk, read_at};
-use crate::Result;
-use crate::error::refuse;
+use crate::error::{Result, refuse};
 use symphonia::core::io::MediaSource;
 
 /// `None` if the samples are compressed.

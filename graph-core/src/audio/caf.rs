@@ -2,8 +2,7 @@
 
 use super::aiff::core_audio_order;
 use super::pcm::{Coding, Layout, MOST_CHUNKS, read_at};
-use crate::Result;
-use crate::error::refuse;
+use crate::error::{Result, refuse};
 use symphonia::core::io::MediaSource;
 
 /// `None` if the samples are compressed.

@@ -1,8 +1,7 @@
 //! FLAC, ALAC, Ogg Vorbis, MP3 and ADPCM, through symphonia.
 
 use super::{Decoder, Stream, truncated};
-use crate::error::refuse;
-use crate::{Error, Result};
+use crate::error::{Error, Result, refuse};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use symphonia::core::codecs::audio::AudioDecoder;
 use symphonia::core::errors::Error as Failure;

@@ -4,11 +4,14 @@
 mod aiff;
 mod caf;
 mod compressed;
+pub(crate) mod content;
 mod pcm;
+pub(crate) mod sofa;
 mod wav;
 
-use crate::error::refuse;
-use crate::{Error, Result, dsp, limits};
+use crate::dsp;
+use crate::error::{Error, Result, refuse};
+use crate::limits;
 use std::fs::File;
 use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};

@@ -2,8 +2,7 @@
 //! and the irregular headers that many programs write.
 
 use super::{Decoder, Stream, check_format, truncated};
-use crate::Result;
-use crate::error::refuse;
+use crate::error::{Result, refuse};
 use std::io::{Read, Seek, SeekFrom};
 use symphonia::core::io::MediaSource;
 

@@ -1,8 +1,7 @@
 //! Finds the samples in a WAV, broadcast WAV or RF64 file.
 
 use super::pcm::{Coding, Layout, MOST_CHUNKS, chunk, next_chunk, read_at};
-use crate::Result;
-use crate::error::refuse;
+use crate::error::{Result, refuse};
 use symphonia::core::io::MediaSource;
 
 const EXTENSIBLE: u16 = 0xfffe;

@@ -1,7 +1,8 @@
 //! Settles every port's channel count, as if all sources were playing.
 
-use super::graph::{Graph, MASTER, Slot};
+use super::graph::{Graph, Slot};
 use super::order::Order;
+use crate::schedule::MASTER;
 
 pub(super) fn settle(graph: &mut Graph, order: &Order) {
     let (incoming, outgoing) = (graph.incoming(), graph.outgoing());

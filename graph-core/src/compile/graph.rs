@@ -1,15 +1,13 @@
 //! The compiler's view of a patch: numbered vertices and edges, with nothing left to look up by name.
 
-use crate::nodes::channel_rule::Channels;
-use crate::nodes::kind::{NodeKind, Role, Setup};
-use crate::patch::automation::Timeline;
+use crate::node::channel_rule::Channels;
+use crate::node::kind::{NodeKind, Role, Setup};
+use crate::schedule::MASTER;
+use crate::schedule::drive::{Drive, Manner, ParamPlan};
+use crate::schedule::mix::Fade;
 use std::sync::Arc;
 
-/// Every graph begins with these three vertices. All `input` nodes of a patch are the first, and wires into `output`
-/// nodes go to the master's wet input.
-pub(crate) const INPUT: usize = 0;
-pub(crate) const SIDECHAIN: usize = 1;
-pub(crate) const MASTER: usize = 2;
+/// The master's inputs.
 pub(crate) const WET: Slot = Slot::Input(0);
 pub(crate) const DRY: Slot = Slot::Input(1);
 
@@ -50,52 +48,10 @@ pub(crate) enum Need {
     Audio,
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct ParamPlan {
-    /// The one thing about a node that can change while it runs.
-    pub drive: Drive,
-    pub manner: Manner,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Manner {
-    pub limits: (f32, f32),
-    pub k_rate: bool,
-    pub always_k_rate: bool,
-    pub glides: bool,
-    pub unit: crate::Unit,
-    pub timeline: Option<Arc<Timeline>>,
-}
-
-/// Where a parameter's setting comes from.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Drive {
-    Value(f32),
-    /// One of the processor's controls: the macros, then the master's parameters.
-    Control {
-        index: usize,
-        min: f32,
-        max: f32,
-        is_log: bool,
-    },
-    /// A note value in quarter notes, as a time or as a rate.
-    Tempo {
-        beats: f64,
-        is_rate: bool,
-    },
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Slot {
     Input(usize),
     Param(usize),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Fade {
-    None,
-    In,
-    Out,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,10 +1,11 @@
 //! Delays early wires to match late ones, takes a loop's latency off its delay, and finds the total.
 
-use super::graph::{Adjacency, DRY, Edge, Graph, INPUT, MASTER, WET};
+use super::graph::{Adjacency, DRY, Edge, Graph, WET};
 use super::order::Order;
-use crate::Patch;
 use crate::dsp::QUANTUM;
-use crate::nodes::process::Part;
+use crate::node::process::Part;
+use crate::patch::Patch;
+use crate::schedule::{INPUT, MASTER};
 
 pub(super) fn align(graph: &mut Graph, order: &Order, patch: &Patch) {
     let incoming = graph.incoming();

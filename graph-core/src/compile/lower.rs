@@ -1,13 +1,22 @@
 //! The first pass: checks every node, wire and macro, and turns names into numbers.
 
-use super::graph::{DRY, Drive, Edge, Graph, INPUT, MASTER, Manner, Need, ParamPlan, SIDECHAIN, Slot, Vertex};
-use crate::error::{quoted, refuse, unknown};
-use crate::nodes::channel_rule::{ChannelRule, Channels, Interpretation};
-use crate::nodes::kind::{NodeKind, Role, Setup};
-use crate::nodes::{internal, listener};
-use crate::patch::asset::Content;
-use crate::patch::automation::Timeline;
-use crate::{Error, Form, Format, MACROS, Node, Param, ParamSpec, Patch, Playback, Result, Target, Unit, Wire, limits};
+use super::graph::{DRY, Edge, Graph, Need, Slot, Vertex};
+use crate::audio::content::Content;
+use crate::error::{Error, Result, quoted, refuse, unknown};
+use crate::format::Format;
+use crate::kinds::internal;
+use crate::kinds::space::listener;
+use crate::limits::{self, MACROS};
+use crate::node::automation::Timeline;
+use crate::node::channel_rule::{ChannelRule, Channels, Interpretation};
+use crate::node::kind::{NodeKind, Role, Setup};
+use crate::node::playback::Playback;
+use crate::node::table::{Form, ParamSpec};
+use crate::patch::node::{Node, Param};
+use crate::patch::{Patch, Target, Wire};
+use crate::schedule::drive::{Drive, Manner, ParamPlan};
+use crate::schedule::{INPUT, MASTER, SIDECHAIN};
+use crate::unit::Unit;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 

@@ -1,43 +1,22 @@
 //! From a patch to a schedule, in passes. The first ones, up to `Graph::new`, are quick and find every error. The
-//! rest, in `Plan` and `schedule`, compare the graph with the one that is playing and build what is new.
+//! rest, in `Plan` and `build`, compare the graph with the one that is playing and build what is new.
 
+pub(crate) mod build;
 mod channels;
 pub(crate) mod graph;
 pub(crate) mod latency;
 mod lower;
 pub(crate) mod order;
 pub(crate) mod plan;
-mod report;
-pub(crate) mod schedule;
+pub(crate) mod report;
 mod tail;
 pub(crate) mod transition;
 
-use crate::{InstructionSet, Patch, Result};
+use crate::error::Result;
+use crate::format::Format;
+use crate::patch::Patch;
 use graph::Graph;
-pub use report::{NodeReport, Report};
-
-/// What a patch is compiled for.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Format {
-    /// In hertz.
-    pub sample_rate: u32,
-    /// Channels of the main input.
-    pub inputs: usize,
-    /// Channels of the side chain; 0 if there is none.
-    pub sidechain: usize,
-    /// Channels of the output.
-    pub outputs: usize,
-    /// The fastest that the machine has, unless it is changed.
-    pub instructions: InstructionSet,
-}
-
-impl Format {
-    /// As many inputs as outputs, and no side chain.
-    pub fn new(sample_rate: u32, channels: usize) -> Self {
-        Self { sample_rate, inputs: channels, sidechain: 0, outputs: channels, instructions: InstructionSet::default() }
-    }
-}
+use report::Report;
 
 impl Graph {
     pub(crate) fn new(patch: &Patch, format: Format) -> Result<(Self, Report)> {

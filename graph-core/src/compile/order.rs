@@ -1,9 +1,8 @@
 //! Finds the loops, and an order in which every step has its inputs.
 
 use super::graph::{Edge, Graph};
-use crate::error::quoted;
-use crate::nodes::process::Part;
-use crate::{Error, Result};
+use crate::error::{Error, Result, quoted};
+use crate::node::process::Part;
 use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 

@@ -1,10 +1,12 @@
 //! Decides which running nodes a new graph keeps, and adds what only a running graph has: alignment delays, and
 //! replaced nodes that are left to ring out.
 
-use super::graph::{Edge, Graph, MASTER, Need, SIDECHAIN, Vertex};
-use crate::Monitor;
-use crate::nodes::kind::{Role, Setup};
-use crate::nodes::{channel_rule::ChannelRule, internal};
+use super::graph::{Edge, Graph, Need, Vertex};
+use crate::kinds::internal;
+use crate::node::channel_rule::ChannelRule;
+use crate::node::kind::{Role, Setup};
+use crate::schedule::monitor::Monitor;
+use crate::schedule::{MASTER, SIDECHAIN};
 use std::collections::HashMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};

@@ -1,10 +1,13 @@
 //! What the compiler knows about a patch: channels, latency, tail, memory and warnings.
 
-use super::graph::{Graph, MASTER, Need, WET};
+use super::graph::{Graph, Need, WET};
 use super::lower::Notes;
 use super::order::Order;
 use super::tail;
-use crate::{Error, Patch, Result, limits};
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::patch::Patch;
+use crate::schedule::MASTER;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -52,7 +55,7 @@ impl Report {
         if !graph.edges.iter().any(|edge| (edge.to, edge.slot) == (MASTER, WET)) {
             warnings.push(Error::new("nothing is wired to an output node, so the patch is silent"));
         }
-        let node = |(node, index): (&crate::Node, Option<usize>)| {
+        let node = |(node, index): (&crate::patch::node::Node, Option<usize>)| {
             let Some(vertex) = index.map(|index| &graph.vertices[index]) else {
                 return (node.id.as_str().into(), NodeReport { is_active: true, ..NodeReport::default() });
             };

@@ -1,8 +1,10 @@
 //! How long the output goes on after the input: the longest way through responses, delays and ringing filters.
 
-use super::graph::{Drive, Edge, Graph, MASTER, Need, Slot, Vertex};
+use super::graph::{Edge, Graph, Need, Slot, Vertex};
 use super::order::Order;
-use crate::nodes::kind::Role;
+use crate::node::kind::Role;
+use crate::schedule::MASTER;
+use crate::schedule::drive::Drive;
 
 /// The time constants in which ringing falls by 120 dB.
 const FALL: f64 = 14.0;

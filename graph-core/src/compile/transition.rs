@@ -1,9 +1,10 @@
 //! The way from one plan to the next without a click: for a moment both run as one graph, while the edges that
 //! differ fade.
 
-use super::graph::{Edge, Fade, Graph, Vertex};
+use super::graph::{Edge, Graph, Vertex};
 use super::order;
 use super::plan::Plan;
+use crate::schedule::mix::Fade;
 use std::collections::{HashMap, HashSet};
 
 const FADE_SECONDS: f64 = 0.02;

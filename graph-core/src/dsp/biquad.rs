@@ -88,12 +88,12 @@ pub(crate) fn design<S: Simd>(
 
 /// The last two inputs and outputs of one channel, newest first.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Memory {
+pub(crate) struct FilterState {
     x: [f64; 2],
     y: [f64; 2],
 }
 
-impl Memory {
+impl FilterState {
     /// Whether the ringing has fallen below -300 dB.
     pub(crate) fn is_spent(&self) -> bool {
         self.x.iter().chain(&self.y).all(|value| value.abs() < 1e-15)
@@ -136,7 +136,7 @@ impl Unrolled {
     pub(crate) fn run<S: Simd, const N: usize>(
         &self,
         simd: S,
-        memory: &mut [Memory; N],
+        memory: &mut [FilterState; N],
         input: &[Block; N],
         output: &mut [Block; N],
         span: Span,
@@ -165,7 +165,7 @@ impl Unrolled {
         }
         for channel in 0..N {
             memory[channel] =
-                Memory { x: x[channel].end(span), y: y[channel].narrow(simd, &mut output[channel], span) };
+                FilterState { x: x[channel].end(span), y: y[channel].narrow(simd, &mut output[channel], span) };
         }
     }
 }
@@ -192,7 +192,7 @@ impl Sweep {
     pub(crate) fn run<S: Simd, const N: usize>(
         &self,
         simd: S,
-        memory: &mut [Memory; N],
+        memory: &mut [FilterState; N],
         input: &[Block; N],
         output: &mut [Block; N],
         span: Span,
@@ -222,7 +222,7 @@ impl Sweep {
         }
         for channel in 0..N {
             memory[channel] =
-                Memory { x: x[channel].end(span), y: y[channel].narrow(simd, &mut output[channel], span) };
+                FilterState { x: x[channel].end(span), y: y[channel].narrow(simd, &mut output[channel], span) };
         }
     }
 }

@@ -2,8 +2,9 @@
 
 use super::module::Module;
 use super::text;
+use crate::audio::Audio;
 use crate::dsp::resample;
-use crate::{Audio, Error, Result};
+use crate::error::{Error, Result};
 
 /// A response is written at both, because a browser that resamples it changes its sound.
 const COMMON_RATES: [u32; 2] = [44_100, 48_000];

@@ -9,8 +9,9 @@ mod module;
 mod nodes;
 mod text;
 
+use crate::error::{Error, Result};
+use crate::patch::Patch;
 use crate::preset::replace_file;
-use crate::{Error, Patch, Result};
 use std::path::Path;
 
 /// Writes `graph.mjs`, `index.html` and the folder `assets` into `folder`, and leaves its other files alone.

@@ -4,12 +4,20 @@ use super::lateness::{Formula, TERMS};
 use super::loops::Loops;
 use super::nodes::Handle;
 use super::text::{self, Names};
-use crate::compile::graph::{DRY, Drive, Edge, Graph, MASTER, Need, Slot};
+use crate::compile::graph::{DRY, Edge, Graph, Need, Slot};
 use crate::compile::latency::{Moments, moments};
 use crate::compile::order::settle_loops;
-use crate::nodes::kind::Role;
+use crate::error::{Error, Result};
+use crate::format::Format;
+use crate::limits::MACROS;
+use crate::node::automation::Event;
+use crate::node::kind::Role;
+use crate::node::table::{ParamSpec, Value};
+use crate::patch::Patch;
+use crate::patch::node::{Node, Param};
 use crate::preset::write;
-use crate::{Error, Event, Format, MACROS, Node, Param, ParamSpec, Patch, Result, Value};
+use crate::schedule::MASTER;
+use crate::schedule::drive::Drive;
 use serde_json::json;
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -145,7 +153,7 @@ impl Module<'_> {
                     false if min == 0.0 => format!("{span} * value"),
                     false => format!("{from} + {span} * value").replace("+ -", "- "),
                 };
-                (number(crate::patch::macros::sweep(min, max, is_log, position)), Some((index, formula)))
+                (number(crate::dsp::math::sweep(min, max, is_log, position)), Some((index, formula)))
             }
         };
         Setting { initial, by_macro }

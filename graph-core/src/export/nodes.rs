@@ -2,11 +2,17 @@
 
 use super::module::{Module, Setting};
 use super::text;
-use crate::compile::graph::{Drive, Need};
-use crate::error::refuse;
-use crate::nodes::{convolver::Convolver, listener, remix::Remix, script::Script};
+use crate::compile::graph::Need;
+use crate::error::{Result, refuse};
+use crate::kinds::routing::remix::Remix;
+use crate::kinds::space::listener;
+use crate::kinds::time::convolver::Convolver;
+use crate::kinds::tool::script::Script;
+use crate::node::playback::Trigger;
+use crate::node::table::Value;
+use crate::patch::node::Node;
 use crate::preset::write;
-use crate::{Node, Result, Trigger, Value};
+use crate::schedule::drive::Drive;
 use serde_json::json;
 
 /// The code by which wires reach a node.
@@ -353,7 +359,7 @@ impl Module<'_> {
                 if code.contains("random") {
                     self.warn(node, "Math.random gives other numbers in a browser");
                 }
-                let descriptor = |spec: &crate::ParamSpec| match spec.range.limits {
+                let descriptor = |spec: &crate::node::table::ParamSpec| match spec.range.limits {
                     (f32::MIN, f32::MAX) => json!({"name": spec.name}),
                     (min, max) => {
                         json!({"name": spec.name, "defaultValue": write::float(min), "minValue": write::float(min), "maxValue": write::float(max)})

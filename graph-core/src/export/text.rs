@@ -1,6 +1,6 @@
 //! Makes text from a patch safe inside JavaScript and HTML.
 
-use crate::nodes::script::is_reserved;
+use crate::kinds::tool::script::is_reserved;
 use crate::preset::write;
 use serde_json::Value as Json;
 use std::collections::HashSet;

@@ -1,14 +1,11 @@
 //! Audio and HRTF sets that a patch refers to, and finding their files.
 
-use crate::audio::open_regular;
-use crate::dsp::hrtf::Measurements;
-use crate::nodes::panner::sofa;
-use crate::preset::embed::Embedded;
-use crate::{Audio, AudioReader, Error, Result, limits};
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::{Read, Seek};
+use crate::audio::Audio;
+use crate::audio::content::Content;
+use crate::error::Result;
+use crate::limits;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 use unicode_normalization::UnicodeNormalization;
 
 /// A file's content, and where it came from. Clones share the content.
@@ -20,21 +17,6 @@ pub struct Asset {
     pub(crate) folder: PathBuf,
     /// `None` if the file is missing.
     pub(crate) content: Option<Arc<Content>>,
-}
-
-pub(crate) enum Data {
-    Audio(Arc<Audio>),
-    /// With the file that it was read from.
-    Head(Measurements, Vec<u8>),
-}
-
-pub(crate) struct Content {
-    pub data: Data,
-    /// Equal content has an equal fingerprint, so prepared forms of it can be shared.
-    pub fingerprint: u64,
-    pub warnings: Vec<String>,
-    /// Encoded when it is first saved, and never again.
-    pub embedded: OnceLock<Embedded>,
 }
 
 impl Asset {
@@ -90,82 +72,5 @@ impl Asset {
 impl PartialEq for Asset {
     fn eq(&self, other: &Self) -> bool {
         self.content == other.content && self.path() == other.path()
-    }
-}
-
-impl Content {
-    /// `budget` is how many bytes it may decode to.
-    pub(crate) fn open(path: &Path, budget: usize) -> Result<Self> {
-        let read_sofa = || {
-            let (mut file, mut bytes) = (open_regular(path)?, Vec::new());
-            file.by_ref().take(sofa::MAGIC.len() as u64).read_to_end(&mut bytes)?;
-            if bytes != sofa::MAGIC {
-                return Ok(None);
-            }
-            limits::FILE_SIZE.check(file.metadata()?.len() as usize)?;
-            bytes.clear();
-            file.rewind()?;
-            file.read_to_end(&mut bytes)?;
-            Self::from_sofa(bytes).map(Some)
-        };
-        match read_sofa().map_err(|error: Error| error.in_file(path))? {
-            Some(content) => Ok(content),
-            None => Self::decode(AudioReader::open(path)?, budget),
-        }
-    }
-
-    pub(crate) fn decode(mut reader: AudioReader, budget: usize) -> Result<Self> {
-        let audio = reader.read_within(budget)?;
-        Ok(Self::from_audio(audio, reader.warning().iter().map(|warning| warning.cause().to_owned()).collect()))
-    }
-
-    pub(crate) fn from_audio(mut audio: Audio, mut warnings: Vec<String>) -> Self {
-        let broken =
-            audio.channels.iter_mut().flatten().filter(|frame| !frame.is_finite()).map(|frame| *frame = 0.0).count();
-        if broken > 0 {
-            warnings.push(format!("{broken} non-finite samples (NaN or infinity) were set to zero"));
-        }
-        let mut hasher = DefaultHasher::new();
-        audio.sample_rate.hash(&mut hasher);
-        audio.channels.iter().for_each(|channel| bytemuck::cast_slice::<_, u8>(channel).hash(&mut hasher));
-        Self { data: Data::Audio(Arc::new(audio)), fingerprint: hasher.finish(), warnings, embedded: OnceLock::new() }
-    }
-
-    pub(crate) fn from_sofa(bytes: Vec<u8>) -> Result<Self> {
-        let mut hasher = DefaultHasher::new();
-        bytes.hash(&mut hasher);
-        let data = Data::Head(sofa::read(&bytes)?, bytes);
-        Ok(Self { data, fingerprint: hasher.finish(), warnings: Vec::new(), embedded: OnceLock::new() })
-    }
-
-    pub(crate) fn shared_audio(&self) -> Option<Arc<Audio>> {
-        if let Data::Audio(audio) = &self.data { Some(audio.clone()) } else { None }
-    }
-
-    pub(crate) fn audio(&self) -> Option<&Audio> {
-        if let Data::Audio(audio) = &self.data { Some(audio) } else { None }
-    }
-
-    pub(crate) fn head(&self) -> Option<&Measurements> {
-        if let Data::Head(set, _) = &self.data { Some(set) } else { None }
-    }
-
-    pub(crate) fn bytes(&self) -> usize {
-        match &self.data {
-            Data::Audio(audio) => audio.bytes(),
-            Data::Head(set, _) => size_of_val(&set.responses[..]),
-        }
-    }
-}
-
-impl PartialEq for Content {
-    fn eq(&self, other: &Self) -> bool {
-        self.fingerprint == other.fingerprint
-    }
-}
-
-impl std::fmt::Debug for Content {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(out, "Content({:016x})", self.fingerprint)
     }
 }

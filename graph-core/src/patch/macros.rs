@@ -1,7 +1,6 @@
 //! Macros: the host's parameters, each of which turns any number of node parameters.
 
-/// How many macro slots there are.
-pub const MACROS: usize = 16;
+use crate::dsp::math::sweep;
 
 /// What a macro slot is called and what it drives.
 #[derive(Clone, Debug, PartialEq)]
@@ -59,9 +58,4 @@ impl MacroTarget {
         };
         if position.is_nan() { 0.0 } else { position.clamp(0.0, 1.0) }
     }
-}
-
-pub(crate) fn sweep(min: f32, max: f32, is_log: bool, position: f32) -> f32 {
-    let (min, max, position) = (f64::from(min), f64::from(max), f64::from(position));
-    (if is_log { min * (max / min).powf(position) } else { min + (max - min) * position }) as f32
 }

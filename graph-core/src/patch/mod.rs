@@ -1,13 +1,14 @@
 //! The document: nodes, wires, macros and assets, as plain data.
 
 pub(crate) mod asset;
-pub(crate) mod automation;
 pub(crate) mod macros;
 pub(crate) mod node;
 pub(crate) mod tempo;
 
-use crate::nodes::bus;
-use crate::{Asset, Macro, Node};
+use crate::kinds::bus;
+use crate::patch::asset::Asset;
+use crate::patch::macros::Macro;
+use crate::patch::node::Node;
 use std::collections::{BTreeMap, HashSet};
 
 /// A graph and all that it needs. The default is an input `in` wired to an output `out`.
@@ -92,7 +93,7 @@ impl Patch {
     }
 
     /// Finds a node by its id, or says which ids there are.
-    pub fn node_mut(&mut self, id: &str) -> crate::Result<&mut Node> {
+    pub fn node_mut(&mut self, id: &str) -> crate::error::Result<&mut Node> {
         match self.nodes.iter().position(|node| node.id == id) {
             Some(index) => Ok(&mut self.nodes[index]),
             None => Err(crate::error::unknown("node", id, self.nodes.iter().map(|node| node.id.as_str()))),

@@ -1,9 +1,12 @@
 //! One node of a patch: its kind, options, parameters and place.
 
-use crate::error::{find_name, quoted};
-use crate::nodes::channel_rule::Channels;
-use crate::nodes::kind::NodeKind;
-use crate::{Event, Form, Kind, NoteValue, OptionSpec, ParamSpec, Result, Value};
+use crate::error::{Result, find_name, quoted};
+use crate::node::automation::Event;
+use crate::node::channel_rule::Channels;
+use crate::node::kind::{Kind, NodeKind};
+use crate::node::playback::Playback;
+use crate::node::table::{Form, OptionSpec, ParamSpec, Value};
+use crate::patch::tempo::NoteValue;
 use std::any::Any;
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -39,32 +42,6 @@ pub struct Param {
     pub automation: Vec<Event>,
     /// Ties a time or a frequency to the tempo.
     pub sync: Option<NoteValue>,
-}
-
-/// A node's own clock, in seconds. All but `restart` is for sources only.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Playback {
-    /// When it starts.
-    pub start: f64,
-    /// Where in its audio a sample starts.
-    pub offset: f64,
-    /// How much of its audio a sample plays.
-    pub duration: Option<f64>,
-    /// When it stops.
-    pub stop: Option<f64>,
-    /// What sets the clock of the source and its automation back to 0.
-    pub restart: Option<Trigger>,
-}
-
-/// Something that restarts a node.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Trigger {
-    /// Any MIDI note.
-    Note,
-    /// The host's transport starting.
-    Transport,
 }
 
 impl Node {

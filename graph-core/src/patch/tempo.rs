@@ -1,7 +1,6 @@
 //! Note values, for times and rates that follow the tempo.
 
-use crate::error::{quoted, refuse};
-use crate::{Error, Result};
+use crate::error::{Error, Result, quoted, refuse};
 use std::fmt;
 
 /// A length in whole notes, written "1/4", "1/8." (dotted) or "1/8t" (triplet).

@@ -4,19 +4,15 @@
 //! little-endian `u32`, then for each channel the lowest byte of every `f32`, the next byte of every one, and so on,
 //! all in zlib. An HRTF set is its "sofa" file. Each is then Base64.
 
-use crate::error::{find_name, refuse};
-use crate::patch::asset::{Content, Data};
-use crate::{Audio, AudioReader, Error, Result, limits};
+use crate::audio::content::{Content, Data, Embedded};
+use crate::audio::{Audio, AudioReader};
+use crate::error::{Error, Result, find_name, refuse};
+use crate::limits;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use flacenc::{component::BitRepr, error::Verify};
 use miniz_oxide::inflate::TINFLStatus;
 
 const ENCODINGS: [&str; 3] = ["flac", "float", "sofa"];
-
-pub(crate) struct Embedded {
-    pub encoding: &'static str,
-    pub data: String,
-}
 
 pub(crate) fn encoded(content: &Content) -> &Embedded {
     content.embedded.get_or_init(|| {

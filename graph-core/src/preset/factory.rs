@@ -1,7 +1,7 @@
 //! The presets that are built in. `build.rs` lists the files in presets/.
 
-use crate::error::unknown;
-use crate::{Patch, Result};
+use crate::error::{Result, unknown};
+use crate::patch::Patch;
 use std::path::Path;
 
 /// Each file's name without its extension, and its text.

@@ -1,7 +1,6 @@
 //! A JSON tree that is read as people write it: keys in any letter case, and numbers in quotes.
 
-use crate::error::{find_name, quoted, refuse};
-use crate::{Error, Result};
+use crate::error::{Error, Result, find_name, quoted, refuse};
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 
 /// Unlike `serde_json::Value`, it keeps a repeated key, so that this can be refused rather than lost.

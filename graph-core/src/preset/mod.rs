@@ -9,7 +9,9 @@ mod read_node;
 pub(crate) mod text;
 pub(crate) mod write;
 
-use crate::{Error, Patch, Result, limits};
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::patch::Patch;
 pub use factory::{factory, factory_named};
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};

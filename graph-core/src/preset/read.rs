@@ -2,9 +2,13 @@
 
 use super::json::Json;
 use super::{VERSION, embed, read_node};
-use crate::error::{quoted, refuse};
-use crate::patch::asset::Content;
-use crate::{Asset, Error, Macro, MacroTarget, Node, Patch, Result, Target, Wire, limits};
+use crate::audio::content::Content;
+use crate::error::{Error, Result, quoted, refuse};
+use crate::limits;
+use crate::patch::asset::Asset;
+use crate::patch::macros::{Macro, MacroTarget};
+use crate::patch::node::Node;
+use crate::patch::{Patch, Target, Wire};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

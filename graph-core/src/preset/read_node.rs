@@ -1,10 +1,12 @@
 //! Reads one node of a preset, by its kind's tables.
 
 use super::json::{Fields, Json};
-use crate::error::{quoted, refuse};
-use crate::nodes::table::Knob;
-use crate::patch::automation::METHODS;
-use crate::{Event, Form, Kind, Node, OptionSpec, Result, Trigger, Value};
+use crate::error::{Result, quoted, refuse};
+use crate::node::automation::{Event, METHODS};
+use crate::node::kind::Kind;
+use crate::node::playback::Trigger;
+use crate::node::table::{Form, Knob, OptionSpec, Value};
+use crate::patch::node::Node;
 
 const FIELDS: &[&str] = &[
     "id",
@@ -39,7 +41,7 @@ pub(super) fn node(json: &Json) -> Result<Node> {
         playback(&mut node, &fields)?;
         Ok(node)
     };
-    read().map_err(|error: crate::Error| match json.peek("id") {
+    read().map_err(|error: crate::error::Error| match json.peek("id") {
         Some(Json::Text(id)) => error.at_node(id),
         _ => error,
     })
@@ -47,7 +49,7 @@ pub(super) fn node(json: &Json) -> Result<Node> {
 
 /// The kind's own options come first, in their table's order: the channel rule and the parameters depend on them.
 fn options(node: &mut Node, json: &Json) -> Result<()> {
-    let named = |name: &str, error: crate::Error| error.within(format!("option {}", quoted(name)));
+    let named = |name: &str, error: crate::error::Error| error.within(format!("option {}", quoted(name)));
     let set = |node: &mut Node, spec: &OptionSpec| match json.peek(spec.name) {
         None | Some(Json::Null) => Ok(()),
         Some(json) => node.set_option(spec.name, value(spec.form, json).map_err(|error| named(spec.name, error))?),

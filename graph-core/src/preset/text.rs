@@ -1,7 +1,7 @@
 //! Turns a file that someone edited by hand into strict JSON text, with every line where it was.
 
-use crate::error::refuse;
-use crate::{Result, limits};
+use crate::error::{Result, refuse};
+use crate::limits;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Goes by a byte-order mark, or by where the zero bytes of UTF-16 are. What is not UTF-8 is Windows-1252.

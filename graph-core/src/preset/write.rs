@@ -1,7 +1,13 @@
 //! Writes a patch as JSON. Defaults are left out, and each node and wire gets one line.
 
 use super::{VERSION, embed};
-use crate::{Asset, Event, Macro, MacroTarget, Node, Param, ParamSpec, Patch, Target, Trigger, Value, Wire};
+use crate::node::automation::Event;
+use crate::node::playback::Trigger;
+use crate::node::table::{ParamSpec, Value};
+use crate::patch::asset::Asset;
+use crate::patch::macros::{Macro, MacroTarget};
+use crate::patch::node::{Node, Param};
+use crate::patch::{Patch, Target, Wire};
 use serde_json::{Map, Value as Json, json};
 use std::path::Path;
 

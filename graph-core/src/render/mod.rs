@@ -1,14 +1,7 @@
 //! The audio thread's side. Nothing in here allocates, frees, locks or waits once it is built.
 
+pub(crate) mod bridge;
 mod guard;
-pub(crate) mod instance;
-pub(crate) mod link;
-pub(crate) mod mix;
-mod monitor;
-mod params;
-mod processor;
-pub(crate) mod schedule;
+pub(crate) mod processor;
+mod steps;
 mod switch;
-
-pub use monitor::{Fault, Monitor, Scope};
-pub use processor::Processor;

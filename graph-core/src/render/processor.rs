@@ -1,14 +1,17 @@
 //! Cuts the host's blocks at the quantum grid, and plays the schedules that the control side sends.
 
-use super::Fault;
+use super::bridge::{ThreadBridge, Update};
 use super::guard::{Guard, LIMIT};
-use super::link::{Link, Update};
-use super::schedule::{Bench, Pass, Schedule, make_finite};
-use crate::compile::graph::{Drive, INPUT, MASTER, SIDECHAIN};
-use crate::dsp::{self, Block, LANES, QUANTUM, Span, math, simd::*};
-use crate::patch::macros::sweep;
-use crate::performance::{Performance, Transport};
-use crate::{Format, MACROS, Trigger};
+use super::steps::{Pass, Workspace, make_finite};
+use crate::dsp::simd::*;
+use crate::dsp::{self, Block, LANES, QUANTUM, Span, math};
+use crate::format::Format;
+use crate::limits::MACROS;
+use crate::node::live::{MidiState, Transport};
+use crate::node::playback::Trigger;
+use crate::schedule::drive::Drive;
+use crate::schedule::monitor::Fault;
+use crate::schedule::{INPUT, MASTER, SIDECHAIN, Schedule};
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -28,15 +31,17 @@ const POSITION_SLACK: f64 = 1.0 / 900.0;
 /// block in two ranges: the output does not depend on where blocks are cut.
 pub struct Processor {
     format: Format,
-    link: Arc<Link>,
+    bridge: Arc<ThreadBridge>,
     retired: rtrb::Producer<Box<Update>>,
     schedule: Schedule,
     /// The update whose fades are playing.
     update: Option<Box<Update>>,
     faded_frames: usize,
-    bench: Box<Bench>,
+    workspace: Box<Workspace>,
     guard: Guard,
-    performance: Performance,
+    midi: MidiState,
+    /// As of the span that is being rendered.
+    song: Transport,
     /// The song position as last set, and the frames since.
     anchor: (f64, u64),
     controls: [f32; MACROS + 3],
@@ -55,7 +60,7 @@ pub struct Processor {
 impl Processor {
     pub(crate) fn new(
         format: Format,
-        link: Arc<Link>,
+        bridge: Arc<ThreadBridge>,
         retired: rtrb::Producer<Box<Update>>,
         schedule: Schedule,
     ) -> Self {
@@ -63,14 +68,15 @@ impl Processor {
         (controls[MIX], controls[OUTPUT_GAIN]) = (1.0, 1.0);
         let mut processor = Self {
             format,
-            link,
+            bridge,
             retired,
             schedule,
             update: None,
             faded_frames: 0,
-            bench: Box::default(),
+            workspace: Box::default(),
             guard: Guard::new(format.sample_rate.into()),
-            performance: Performance::new(),
+            midi: MidiState::new(),
+            song: Transport::STOPPED,
             anchor: (0.0, 0),
             controls,
             are_controls_new: false,
@@ -98,7 +104,7 @@ impl Processor {
     /// Whether a host may stop calling until sound or an event comes. All tails have ended, nobody watches, and
     /// nothing in the patch keeps time, so leaving out whole quanta of silence changes no later sample.
     pub fn can_sleep(&self) -> bool {
-        let is_busy = self.are_controls_new || self.update.is_some() || self.link.has_mail.load(Relaxed);
+        let is_busy = self.are_controls_new || self.update.is_some() || self.bridge.has_mail.load(Relaxed);
         self.is_dozing && !self.schedule.keeps_time && !is_busy
     }
 
@@ -135,7 +141,7 @@ impl Processor {
         if !plays_on {
             self.anchor = (beats, 0);
         }
-        self.performance.transport = Transport { playing, bpm, beats };
+        self.song = Transport { playing, bpm, beats };
         self.are_controls_new |= bpm != was.bpm;
         if has_started {
             self.triggers[0] = Some(Trigger::Transport);
@@ -147,7 +153,7 @@ impl Processor {
     }
 
     fn transport(&self) -> Transport {
-        let Transport { playing, bpm, .. } = self.performance.transport;
+        let Transport { playing, bpm, .. } = self.song;
         let moved =
             if playing { self.anchor.1 as f64 * bpm / (60.0 * f64::from(self.format.sample_rate)) } else { 0.0 };
         Transport { playing, bpm, beats: self.anchor.0 + moved }
@@ -155,16 +161,15 @@ impl Processor {
 
     /// Takes a MIDI message. Notes, controllers and pitch bend count, on any channel.
     pub fn midi(&mut self, message: &[u8]) {
-        if self.performance.receive(message) {
+        if self.midi.receive(message) {
             self.triggers[1] = Some(Trigger::Note);
         }
     }
 
     /// Clears all tails, lets go of all keys, stops the transport, and starts time at 0.
     pub fn reset(&mut self) {
-        let (bpm, controllers) = (self.performance.transport.bpm, self.performance.controllers);
-        self.performance = Performance::new();
-        (self.performance.transport.bpm, self.performance.controllers) = (bpm, controllers);
+        self.midi.reset();
+        self.song = Transport { bpm: self.song.bpm, ..Transport::STOPPED };
         (self.anchor, self.triggers) = ((0.0, 0), [None; 2]);
         if self.clock > 0 || self.has_panicked {
             self.start_afresh();
@@ -195,7 +200,7 @@ impl Processor {
         frames: Range<usize>,
     ) {
         let _flush = FlushDenormals::new();
-        let is_watched = self.elapsed < self.link.watched_until.load(Relaxed);
+        let is_watched = self.elapsed < self.bridge.watched_until.load(Relaxed);
         let started = is_watched.then(Instant::now);
         let render = || {
             self.receive();
@@ -228,17 +233,17 @@ impl Processor {
             self.has_panicked = true;
             self.schedule.instances[MASTER].iter().for_each(|master| master.monitor.report(Fault::Panic));
         }
-        self.link.elapsed.store(self.elapsed, Relaxed);
+        self.bridge.elapsed.store(self.elapsed, Relaxed);
         if let Some(started) = started.filter(|_| !frames.is_empty()) {
             let seconds = frames.len() as f32 / self.format.sample_rate as f32;
-            let (load, shown) = (started.elapsed().as_secs_f32() / seconds, self.link.load.load(Relaxed));
-            self.link.load.store(shown + (load - shown) * (2.0 * seconds).min(1.0), Relaxed);
+            let (load, shown) = (started.elapsed().as_secs_f32() / seconds, self.bridge.load.load(Relaxed));
+            self.bridge.load.store(shown + (load - shown) * (2.0 * seconds).min(1.0), Relaxed);
         }
     }
 
     /// Renders a span whose input is in the pool. Returns whether the master's bus holds sound.
     fn render(&mut self, span: Span, is_watched: bool) -> bool {
-        if self.are_controls_new && !self.link.switches.is_under_way(|| self.link.has_mail.load(Acquire)) {
+        if self.are_controls_new && !self.bridge.switches.is_under_way(|| self.bridge.has_mail.load(Acquire)) {
             self.drive(false);
         }
         if self.triggers != [None; 2] {
@@ -266,26 +271,27 @@ impl Processor {
             return false;
         }
 
-        self.performance.transport = self.transport();
+        self.song = self.transport();
         let schedule = &mut self.schedule;
-        let watch = is_watched.then(|| (self.link.probe.load(Relaxed), &self.link.scope));
+        let watch = is_watched.then(|| (self.bridge.probe.load(Relaxed), &self.bridge.scope));
         for (host, probe) in [INPUT, SIDECHAIN].into_iter().filter_map(|host| Some((host, watch?))) {
             let blocks = &schedule.pool[schedule.hosts[host].range()];
             schedule.instances[host].iter().for_each(|instance| instance.monitor.show_output(blocks, span, probe));
         }
         if schedule.fade_frames > 0 {
             for k in 0..QUANTUM / LANES {
-                self.bench.fade.store(k, math::fade_at(simd, self.faded_frames, k, schedule.fade_frames));
+                self.workspace.fade.store(k, math::fade_at(simd, self.faded_frames, k, schedule.fade_frames));
             }
         }
         let pass = Pass {
             level: self.format.instructions.level,
             span,
             clock: self.clock,
-            performance: &self.performance,
+            transport: self.song,
+            midi: &self.midi,
             watch,
         };
-        schedule.run(simd, &pass, &mut self.bench);
+        schedule.run(simd, &pass, &mut self.workspace);
 
         self.has_sounded |= [INPUT, SIDECHAIN, MASTER].iter().any(|&host| schedule.peaks[host] != 0.0);
         let is_too_loud = schedule.mutes_overload && schedule.peaks[MASTER] > LIMIT;
@@ -323,7 +329,7 @@ impl Processor {
     /// Moves on to the next stage or the next update, if it is time.
     #[inline]
     fn receive(&mut self) {
-        if self.update.is_some() || self.link.has_mail.load(Relaxed) {
+        if self.update.is_some() || self.bridge.has_mail.load(Relaxed) {
             self.change_schedule();
         }
     }
@@ -331,14 +337,14 @@ impl Processor {
     #[cold]
     fn change_schedule(&mut self) {
         let is_between_quanta = self.clock.is_multiple_of(QUANTUM as u64) || self.has_panicked;
-        let must_hurry = self.link.has_cut.swap(false, Acquire) || self.clock == 0 || self.has_panicked;
+        let must_hurry = self.bridge.has_cut.swap(false, Acquire) || self.clock == 0 || self.has_panicked;
         if must_hurry || (is_between_quanta && self.faded_frames >= self.schedule.fade_frames) {
             self.next_stage(must_hurry);
-            if self.update.is_none() && self.link.has_mail.swap(false, Acquire) {
-                self.update = self.link.mailbox.take();
+            if self.update.is_none() && self.bridge.has_mail.swap(false, Acquire) {
+                self.update = self.bridge.mailbox.take();
                 if self.update.as_ref().is_some_and(|update| update.is_cut) {
                     self.rewind();
-                    self.triggers[0] = self.performance.transport.playing.then_some(Trigger::Transport);
+                    self.triggers[0] = self.song.playing.then_some(Trigger::Transport);
                 }
                 self.next_stage(must_hurry);
                 // The edit may have removed what panicked.
@@ -381,12 +387,12 @@ impl Processor {
     fn drive(&mut self, all: bool) {
         (self.are_controls_new, self.is_dozing) = (false, false);
         let Schedule { instances, settings, driven, .. } = &mut self.schedule;
-        let bpm = self.performance.transport.bpm;
+        let bpm = self.song.bpm;
         for &(instance, param, drive) in driven.iter().chain(if all { &settings[..] } else { &[] }) {
             let Some(instance) = &mut instances[instance] else { continue };
             let value = match drive {
                 Drive::Value(value) => value,
-                Drive::Control { index, min, max, is_log } => sweep(min, max, is_log, self.controls[index]),
+                Drive::Control { index, min, max, is_log } => math::sweep(min, max, is_log, self.controls[index]),
                 Drive::Tempo { beats, is_rate: true } => (bpm / 60.0 / beats) as f32,
                 Drive::Tempo { beats, is_rate: false } => (beats * 60.0 / bpm) as f32,
             };

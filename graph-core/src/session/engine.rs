@@ -1,10 +1,13 @@
 //! The control side of one processor: turns graphs into updates, and frees what comes back.
 
-use crate::compile::graph::{Graph, INPUT, MASTER};
+use crate::compile::graph::Graph;
 use crate::compile::plan::{Origin, Plan};
-use crate::compile::{schedule, transition};
-use crate::render::link::{Link, RETIRED, Update};
-use crate::{Format, Monitor, Processor};
+use crate::compile::{build, transition};
+use crate::format::Format;
+use crate::render::bridge::{RETIRED, ThreadBridge, Update};
+use crate::render::processor::Processor;
+use crate::schedule::monitor::Monitor;
+use crate::schedule::{INPUT, MASTER};
 use std::collections::HashMap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Relaxed, Release};
@@ -21,7 +24,7 @@ pub(super) struct Monitors {
 
 pub(super) struct Engine {
     format: Format,
-    pub link: Arc<Link>,
+    pub bridge: Arc<ThreadBridge>,
     retired: rtrb::Consumer<Box<Update>>,
     /// What the processor has, or is fading to.
     taken: Plan,
@@ -32,22 +35,22 @@ pub(super) struct Engine {
 
 impl Engine {
     pub(super) fn new(graph: Graph, format: Format) -> (Self, Processor) {
-        let (link, nothing) = (Arc::new(Link::default()), Plan::default());
+        let (bridge, nothing) = (Arc::new(ThreadBridge::default()), Plan::default());
         let (producer, retired) = rtrb::RingBuffer::new(RETIRED);
         let taken = Plan::new(graph, &nothing, 0);
         let processor = Processor::new(
             format,
-            link.clone(),
+            bridge.clone(),
             producer,
-            schedule::build(&taken, &nothing, 0.0, format.instructions.level),
+            build::schedule(&taken, &nothing, 0.0, format.instructions.level),
         );
-        (Self { format, link, retired, taken, posted: None, updates_out: 0 }, processor)
+        (Self { format, bridge, retired, taken, posted: None, updates_out: 0 }, processor)
     }
 
     /// With `is_cut`, nothing of the running graph is kept.
     pub(super) fn update(&mut self, graph: Graph, is_cut: bool) {
         // It is kept until the end, so that the responses that it has prepared are found in the cache.
-        let withdrawn = self.link.mailbox.take();
+        let withdrawn = self.bridge.mailbox.take();
         self.updates_out -= usize::from(withdrawn.is_some());
         if let Some(posted) = self.posted.take().filter(|_| withdrawn.is_none()) {
             self.taken = posted;
@@ -55,17 +58,17 @@ impl Engine {
         let is_cut = is_cut || withdrawn.as_ref().is_some_and(|update| update.is_cut);
         let nothing = Plan::default();
         let mut before = if is_cut { &nothing } else { &self.taken };
-        let plan = Plan::new(graph, before, self.link.elapsed.load(Relaxed));
+        let plan = Plan::new(graph, before, self.bridge.elapsed.load(Relaxed));
         let fades = if is_cut { Vec::new() } else { transition::between(before, &plan) };
         let mut stages = Vec::new();
         for (stage, seconds) in fades.iter().map(|(stage, seconds)| (stage, *seconds)).chain([(&plan, 0.0)]) {
-            stages.push(schedule::build(stage, before, seconds, self.format.instructions.level));
+            stages.push(build::schedule(stage, before, seconds, self.format.instructions.level));
             before = stage;
         }
         self.collect();
-        self.link.mailbox.store(Some(Box::new(Update { stages, played: 0, is_cut })));
-        self.link.has_mail.store(true, Release);
-        self.link.has_cut.fetch_or(is_cut, Release);
+        self.bridge.mailbox.store(Some(Box::new(Update { stages, played: 0, is_cut })));
+        self.bridge.has_mail.store(true, Release);
+        self.bridge.has_cut.fetch_or(is_cut, Release);
         (self.posted, self.updates_out) = (Some(plan), self.updates_out + 1);
     }
 

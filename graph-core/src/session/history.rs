@@ -1,7 +1,7 @@
 //! Undo and redo, as snapshots. Patches share their options and assets, so a snapshot is small.
 
 use super::state::Unreadable;
-use crate::Patch;
+use crate::patch::Patch;
 use std::collections::VecDeque;
 use std::sync::Arc;
 

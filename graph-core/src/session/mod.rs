@@ -7,8 +7,13 @@ mod state;
 mod watch;
 
 use crate::compile::graph::Graph;
-use crate::render::link::Link;
-use crate::{Error, Format, Patch, Processor, Report, Result, preset};
+use crate::compile::report::Report;
+use crate::error::{Error, Result};
+use crate::format::Format;
+use crate::patch::Patch;
+use crate::preset;
+use crate::render::bridge::ThreadBridge;
+use crate::render::processor::Processor;
 use builder::Builder;
 use engine::{Engine, Monitors};
 use history::{History, Snapshot};
@@ -34,7 +39,7 @@ struct Shared {
 
 #[derive(Default)]
 struct Live {
-    link: Arc<Link>,
+    bridge: Arc<ThreadBridge>,
     monitors: Monitors,
 }
 
@@ -113,14 +118,14 @@ impl Shared {
         }
         let document = self.document.lock();
         if document.open_switches == 0 && document.unbuilt.is_none() {
-            engine.link.switches.mark_posted();
+            engine.bridge.switches.mark_posted();
         }
         drop(document);
         engine.collect()
     }
 
     fn show(&self, engine: &Engine) {
-        let live = Live { link: engine.link.clone(), monitors: engine.monitors() };
+        let live = Live { bridge: engine.bridge.clone(), monitors: engine.monitors() };
         let _old = std::mem::replace(&mut *self.live.lock(), live);
     }
 }
@@ -256,7 +261,7 @@ impl Session {
         }
         let mut document = self.document();
         document.open_switches += 1;
-        self.shared.live.lock().link.switches.begin();
+        self.shared.live.lock().bridge.switches.begin();
         drop(document);
         let _open = Open(self);
         change()

@@ -1,8 +1,9 @@
 //! What a host keeps in its project: the patch with its assets embedded, and how the editor looked.
 
+use crate::error::{Error, Result};
+use crate::patch::Patch;
 use crate::preset::json::{self, Json};
 use crate::preset::{VERSION, read, write};
-use crate::{Error, Patch, Result};
 use serde_json::json;
 use std::path::Path;
 use std::sync::Arc;

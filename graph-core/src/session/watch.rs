@@ -1,9 +1,10 @@
 //! What a session shows of its running graph.
 
 use super::Session;
-use crate::compile::graph::{INPUT, MASTER, SIDECHAIN};
-use crate::nodes::kind::Role;
-use crate::{Fault, Monitor, Node, Scope};
+use crate::node::kind::Role;
+use crate::patch::node::Node;
+use crate::schedule::monitor::{Fault, Monitor, Scope};
+use crate::schedule::{INPUT, MASTER, SIDECHAIN};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -12,8 +13,8 @@ impl Session {
     /// they stop by themselves once it is closed.
     pub fn watch(&self) {
         let frames = u64::from(self.format().sample_rate) / 2;
-        let link = self.shared.live.lock().link.clone();
-        link.watched_until.store(link.elapsed.load(Relaxed) + frames, Relaxed);
+        let bridge = self.shared.live.lock().bridge.clone();
+        bridge.watched_until.store(bridge.elapsed.load(Relaxed) + frames, Relaxed);
     }
 
     /// `None` for a node that is not running.
@@ -36,14 +37,14 @@ impl Session {
 
     /// Records one output of a node from now on, and lends `look` what has been recorded. There is one such probe.
     pub fn probe<T>(&self, monitor: &Monitor, output: usize, look: impl FnOnce(&Scope) -> T) -> T {
-        let link = self.shared.live.lock().link.clone();
-        link.probe.store(monitor.probe_key(output), Relaxed);
-        look(&link.scope)
+        let bridge = self.shared.live.lock().bridge.clone();
+        bridge.probe.store(monitor.probe_key(output), Relaxed);
+        look(&bridge.scope)
     }
 
     /// The share of real time that rendering takes, while it is watched.
     pub fn load(&self) -> f32 {
-        self.shared.live.lock().link.load.load(Relaxed)
+        self.shared.live.lock().bridge.load.load(Relaxed)
     }
 
     /// The faults since the last call, each with its node's id. They are recorded whether or not anyone watches.

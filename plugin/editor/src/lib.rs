@@ -2,7 +2,6 @@
 
 mod canvas;
 mod clipboard;
-mod desk;
 mod edits;
 mod faces;
 mod help;
@@ -11,6 +10,7 @@ mod inspector;
 mod jobs;
 mod keyboard;
 mod macro_strip;
+mod model;
 mod names;
 mod notices;
 mod palette;
@@ -22,10 +22,10 @@ mod widgets;
 mod window_thread;
 
 use canvas::Canvas;
-use desk::Desk;
 use egui::{CentralPanel, Frame, Margin, Panel, Ui};
 use graph_core::{Asset, Error, Form, Session, View};
 pub use host::{Control, Host};
+use model::Model;
 pub use picker::{FileKind, Picked, Picker};
 use presets::Presets;
 use std::path::Path;
@@ -39,7 +39,7 @@ const FRAME: Duration = Duration::from_millis(33);
 
 /// The whole interface of one session.
 pub struct Editor {
-    desk: Desk,
+    model: Model,
     canvas: Canvas,
     presets: Presets,
     shows_help: bool,
@@ -48,46 +48,46 @@ pub struct Editor {
 impl Editor {
     /// Nothing is drawn or read from disk until `ui` is called.
     pub fn new(session: Arc<Session>, host: Box<dyn Host>) -> Self {
-        let desk = Desk::new(session, host);
-        Self { canvas: Canvas::new(&desk), presets: Presets::new(&desk), desk, shows_help: false }
+        let model = Model::new(session, host);
+        Self { canvas: Canvas::new(&model), presets: Presets::new(&model), model, shows_help: false }
     }
 
     /// Draws one frame into all of `ui`. Call `theme::install` on its context first.
     pub fn ui(&mut self, ui: &mut Ui) {
-        if self.desk.begin_frame(ui.ctx()) {
-            (self.canvas, self.presets) = (Canvas::new(&self.desk), Presets::new(&self.desk));
-            ui.ctx().send_viewport_cmd(egui::ViewportCommand::InnerSize(self.desk.session.view().size.into()));
+        if self.model.begin_frame(ui.ctx()) {
+            (self.canvas, self.presets) = (Canvas::new(&self.model), Presets::new(&self.model));
+            ui.ctx().send_viewport_cmd(egui::ViewportCommand::InnerSize(self.model.session.view().size.into()));
         }
-        while let Some(finish) = self.desk.jobs.finished() {
+        while let Some(finish) = self.model.jobs.finished() {
             finish(self);
         }
-        let Self { desk, canvas, presets, shows_help } = self;
+        let Self { model, canvas, presets, shows_help } = self;
         let bar = Frame::new().fill(theme::PANEL).inner_margin(Margin::symmetric(10, 7));
         Panel::top("top bar")
             .frame(bar)
             .resizable(false)
-            .show(ui, |ui| top_bar::show(ui, desk, canvas, presets, shows_help));
-        Panel::bottom("macros").frame(bar).resizable(false).show(ui, |ui| macro_strip::show(ui, desk));
-        inspector::show(ui, desk, &mut canvas.inspected);
+            .show(ui, |ui| top_bar::show(ui, model, canvas, presets, shows_help));
+        Panel::bottom("macros").frame(bar).resizable(false).show(ui, |ui| macro_strip::show(ui, model));
+        inspector::show(ui, model, &mut canvas.inspected);
         CentralPanel::no_frame().show(ui, |ui| {
             let area = ui.max_rect();
-            canvas.show(ui, desk);
-            notices::show(ui, desk, area);
+            canvas.show(ui, model);
+            notices::show(ui, model, area);
         });
-        presets.show(ui.ctx(), desk);
-        desk.show_picker(ui.ctx());
+        presets.show(ui.ctx(), model);
+        model.show_picker(ui.ctx());
         help::show(ui.ctx(), shows_help);
-        if desk.host.needs_resize_grip() {
+        if model.host.needs_resize_grip() {
             widgets::resize_grip(ui, View::SMALLEST.into());
         }
 
-        if !desk.is_replaced() {
-            let mut view = desk.session.view();
+        if !model.is_replaced() {
+            let mut view = model.session.view();
             (view.size, view.camera) = (ui.ctx().content_rect().size().into(), canvas.saved_camera());
-            desk.session.set_view(view);
+            model.session.set_view(view);
         }
-        desk.end_frame(ui.ctx());
-        if canvas.levels.are_moving() || desk.is_waiting() {
+        model.end_frame(ui.ctx());
+        if canvas.levels.are_moving() || model.is_waiting() {
             ui.ctx().request_repaint_after(FRAME);
         }
     }
@@ -95,8 +95,8 @@ impl Editor {
     /// Whether sound has begun, or the host has changed something. An editor in which nothing moves asks for no frames,
     /// so a window asks this a few times a second while it is drawing none.
     pub fn has_news(&mut self) -> bool {
-        self.canvas.levels.update(&self.desk, 0.0);
-        self.desk.has_news() || self.canvas.levels.are_moving()
+        self.canvas.levels.update(&self.model, 0.0);
+        self.model.has_news() || self.canvas.levels.are_moving()
     }
 
     /// Whether a key that is pressed now means something here. If not, it is the host's. `key` is `None` for a letter
@@ -108,7 +108,7 @@ impl Editor {
     /// Like `ui`, but a panic stays here, where it cannot take a host down with it.
     pub fn guarded_ui(&mut self, ui: &mut Ui) {
         if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.ui(ui))).is_err() {
-            self.canvas = Canvas::new(&self.desk);
+            self.canvas = Canvas::new(&self.model);
             self.notify("The editor failed inside; the patch is unharmed.", true);
             ui.ctx().request_repaint_after(FRAME);
         }
@@ -116,17 +116,17 @@ impl Editor {
 
     /// Ends a gesture that is under way, so that no host parameter stays touched. Call it when the window closes.
     pub fn close(&mut self) {
-        self.desk.end_gesture();
+        self.model.end_gesture();
     }
 
     /// Loads a preset file as a step that can be undone, or shows why not.
     pub fn open_preset(&mut self, path: &Path) {
-        presets::open_file(&mut self.desk, path.to_owned());
+        presets::open_file(&mut self.model, path.to_owned());
     }
 
     /// Gives a dropped audio file to the convolver or sample under the pointer. Returns whether there was one.
     pub fn drop_audio(&mut self, path: &Path) -> bool {
-        self.hovered_taker(Form::Audio).map(|id| self.desk.load_asset(&id, path.to_owned())).is_some()
+        self.hovered_taker(Form::Audio).map(|id| self.model.load_asset(&id, path.to_owned())).is_some()
     }
 
     /// Takes a file that was dropped at the pointer. A preset is loaded. Audio or an HRTF set goes to the node there if
@@ -138,36 +138,36 @@ impl Editor {
         let (form, kind) =
             if FileKind::Sofa.matches(path) { (Form::Sofa, "panner") } else { (Form::Audio, "convolver") };
         if let Some(id) = self.hovered_taker(form) {
-            return self.desk.load_asset(&id, path.to_owned());
+            return self.model.load_asset(&id, path.to_owned());
         }
         // No node is added for a file that cannot be read.
         let (ctx, path) = (ctx.clone(), path.to_owned());
         let add = move |editor: &mut Self, asset| {
-            if let Some(asset) = editor.desk.notices.unwrap(asset) {
-                editor.canvas.add_with_asset(&ctx, &mut editor.desk, kind, asset);
+            if let Some(asset) = editor.model.notices.unwrap(asset) {
+                editor.canvas.add_with_asset(&ctx, &mut editor.model, kind, asset);
             }
         };
-        self.desk.jobs.run(move || Asset::open(&path), add);
+        self.model.jobs.run(move || Asset::open(&path), add);
     }
 
     /// The node under the pointer, if it takes a file of this form.
     fn hovered_taker(&self, form: Form) -> Option<String> {
-        let node = self.desk.patch.node(self.canvas.hovered.as_ref()?)?;
+        let node = self.model.patch.node(self.canvas.hovered.as_ref()?)?;
         node.asset_option().filter(|option| option.form == form).map(|_| node.id.clone())
     }
 
     /// The patch as a preset would hold it, with the macros where the host has them.
     pub fn patch_to_save(&self) -> graph_core::Patch {
-        self.desk.patch_to_save()
+        self.model.patch_to_save()
     }
 
     /// Shows a message until it is dismissed or has been there for a while.
     pub fn notify(&mut self, message: &str, is_error: bool) {
-        if is_error { self.desk.notices.error(Error::new(message)) } else { self.desk.notices.info(message) }
+        if is_error { self.model.notices.error(Error::new(message)) } else { self.model.notices.info(message) }
     }
 
     /// Whether a file is still being read or written.
     pub fn is_busy(&self) -> bool {
-        self.desk.jobs.is_busy()
+        self.model.jobs.is_busy()
     }
 }

@@ -1,7 +1,7 @@
 //! The host's parameters: 16 macros with their names and ranges, then mix, output gain and bypass.
 
 use crate::canvas::controls::taper_of;
-use crate::desk::Desk;
+use crate::model::Model;
 use crate::widgets::{caption, field, knob::Knob, named, pen::Pen, taper::Taper};
 use crate::{Control, Icon, edits, icon_button, names, theme};
 use egui::{
@@ -12,10 +12,10 @@ use graph_core::{MACROS, MacroTarget, Patch, Unit};
 const ROW: f32 = 34.0;
 const MASTER_WIDTH: f32 = 128.0;
 
-pub(crate) fn show(ui: &mut Ui, desk: &mut Desk) {
+pub(crate) fn show(ui: &mut Ui, model: &mut Model) {
     let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 2.0 * ROW), Sense::hover());
     let (strip, master) = rect.split_left_right_at_x(rect.right() - MASTER_WIDTH);
-    let (patch, per_row) = (desk.patch.clone(), MACROS / 2);
+    let (patch, per_row) = (model.patch.clone(), MACROS / 2);
     let size = vec2((strip.width() - 8.0) / per_row as f32, ROW);
     for slot in 1..=MACROS {
         let cell = Rect::from_min_size(
@@ -26,7 +26,7 @@ pub(crate) fn show(ui: &mut Ui, desk: &mut Desk) {
         let target = patch.macro_in(slot).and_then(|each| each.targets.first());
         let control = Control::Macro(slot);
         let text =
-            target.and_then(|target| Some(target_taper(&patch, target)?.text(target.value_at(desk.control(control)))));
+            target.and_then(|target| Some(target_taper(&patch, target)?.text(target.value_at(model.control(control)))));
         let label = if !name.is_empty() {
             name.to_owned()
         } else if size.x < 90.0 {
@@ -34,13 +34,13 @@ pub(crate) fn show(ui: &mut Ui, desk: &mut Desk) {
         } else {
             format!("Macro {slot}")
         };
-        let room = knob(ui, desk, cell, control, &format!("Macro {slot}"), &label, text);
+        let room = knob(ui, model, cell, control, &format!("Macro {slot}"), &label, text);
         let response = named(ui.interact(room, Id::unique(("macro", slot)), Sense::CLICK), egui::Role::Button, || {
             format!("Edit macro {slot}")
         });
         let popup = Popup::from_toggle_button_response(&response).align(RectAlign::TOP_START).gap(8.0);
         popup.close_behavior(PopupCloseBehavior::IgnoreClicks).show(|ui| {
-            details(ui, desk, slot);
+            details(ui, model, slot);
             // A click into the box for typing a value lies outside the popup too.
             if ui.response().clicked_elsewhere() && !ui.ctx().text_edit_focused() && !response.clicked() {
                 ui.close();
@@ -58,28 +58,28 @@ pub(crate) fn show(ui: &mut Ui, desk: &mut Desk) {
         let cell = Rect::from_min_size(master.min + vec2(4.0, ROW * row as f32), vec2(MASTER_WIDTH - 30.0, ROW));
         let room = knob(
             ui,
-            desk,
+            model,
             cell,
             control,
             &format!("Master {}", name.to_lowercase()),
             name,
-            Some(unit.format(desk.control(control).into())),
+            Some(unit.format(model.control(control).into())),
         );
         let response = ui.interact(room, Id::unique(("master", row)), Sense::CLICK);
         let response = named(response, egui::Role::Button, || format!("Type the {}", name.to_lowercase()));
         if let Some(value) =
-            field::typed_number(ui, &response, Taper::linear(unit, control.limits()), desk.control(control))
+            field::typed_number(ui, &response, Taper::linear(unit, control.limits()), model.control(control))
         {
-            desk.set_control(control, value);
+            model.set_control(control, value);
         }
     }
     let corner = Rect::from_min_size(master.right_top() + vec2(-26.0, 5.0), vec2(26.0, 24.0));
-    let is_bypassed = desk.control(Control::Bypass) >= 0.5;
+    let is_bypassed = model.control(Control::Bypass) >= 0.5;
     if Icon::Power
         .toggle(&mut ui.new_child(UiBuilder::new().max_rect(corner)), "Bypass Weft", is_bypassed, theme::WARNING)
         .clicked()
     {
-        desk.set_control(Control::Bypass, f32::from(!is_bypassed));
+        model.set_control(Control::Bypass, f32::from(!is_bypassed));
     }
 }
 
@@ -91,7 +91,7 @@ pub(crate) fn target_taper(patch: &Patch, target: &MacroTarget) -> Option<Taper>
 /// A knob with its label and value beside it, dimmed if it has no value. Returns the place of the text.
 fn knob(
     ui: &Ui,
-    desk: &mut Desk,
+    model: &mut Model,
     cell: Rect,
     control: Control,
     name: &str,
@@ -107,14 +107,14 @@ fn knob(
     let knob = Knob {
         name,
         taper,
-        value: desk.control(control),
+        value: model.control(control),
         default: control.initial(&Patch::default()),
         colour,
         live: None,
     };
     let (_, changed) =
         knob.show(ui, &pen, Rect::from_center_size(cell.left_center() + vec2(size / 2.0, 1.0), Vec2::splat(size)));
-    changed.into_iter().for_each(|value| desk.set_control(control, value));
+    changed.into_iter().for_each(|value| model.set_control(control, value));
     let room = cell.with_min_x(cell.left() + size + 3.0).with_max_x(cell.right() - 2.0).shrink2(vec2(0.0, 3.0));
     let small = if cell.width() < 90.0 { 1.5 } else { 0.0 };
     match value {
@@ -127,13 +127,13 @@ fn knob(
     room
 }
 
-fn details(ui: &mut Ui, desk: &mut Desk, slot: usize) {
+fn details(ui: &mut Ui, model: &mut Model, slot: usize) {
     ui.set_width(400.0);
-    let patch = desk.patch.clone();
+    let patch = model.patch.clone();
     let (name, before) = patch.macro_in(slot).map_or(("", &[][..]), |each| (&each.name, &each.targets));
     caption(ui, &format!("Macro {slot}"));
     if let Some(name) = field::text(ui, "Macro name", name, 400.0) {
-        desk.change(|patch| edits::macro_mut(patch, slot).name = name.trim().to_owned());
+        model.change(|patch| edits::macro_mut(patch, slot).name = name.trim().to_owned());
     }
     if before.is_empty() {
         ui.weak("Right-click any knob to assign it to this macro.");
@@ -165,9 +165,9 @@ fn details(ui: &mut Ui, desk: &mut Desk, slot: usize) {
         }
     });
     if let Some(target) = freed {
-        let value = target.value_at(desk.control(Control::Macro(slot)));
-        desk.edit(|patch| edits::unassign(patch, &target.node, &target.param, value));
+        let value = target.value_at(model.control(Control::Macro(slot)));
+        model.edit(|patch| edits::unassign(patch, &target.node, &target.param, value));
     } else if targets != before {
-        desk.change(|patch| edits::macro_mut(patch, slot).targets = targets);
+        model.change(|patch| edits::macro_mut(patch, slot).targets = targets);
     }
 }

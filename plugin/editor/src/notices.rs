@@ -1,6 +1,6 @@
 //! Messages to the user. One about a node is shown at that node; the rest float over the canvas.
 
-use crate::desk::Desk;
+use crate::model::Model;
 use crate::{Icon, icon_button, names, theme};
 use egui::{Align2, Area, Frame, Id, Order, Rect, RichText, Stroke, Ui, vec2};
 use graph_core::{Error, Patch, Result};
@@ -65,11 +65,11 @@ impl Notices {
     }
 }
 
-pub(crate) fn show(ui: &Ui, desk: &mut Desk, area: Rect) {
-    let is_floating = |notice: &Notice| notice.message.node().is_none_or(|id| desk.patch.node(id).is_none());
+pub(crate) fn show(ui: &Ui, model: &mut Model, area: Rect) {
+    let is_floating = |notice: &Notice| notice.message.node().is_none_or(|id| model.patch.node(id).is_none());
     let floating: Vec<usize> =
-        (0..desk.notices.list.len()).filter(|&index| is_floating(&desk.notices.list[index])).collect();
-    let unreadable = desk.session.state_error();
+        (0..model.notices.list.len()).filter(|&index| is_floating(&model.notices.list[index])).collect();
+    let unreadable = model.session.state_error();
     if floating.is_empty() && unreadable.is_none() {
         return;
     }
@@ -84,13 +84,13 @@ pub(crate) fn show(ui: &Ui, desk: &mut Desk, area: Rect) {
                 ui.label(names::sentence(&error.to_string()));
                 ui.weak("Audio passes through, and the project keeps the saved patch unchanged until you load a preset or discard it.");
                 if ui.button("Discard it and start anew").clicked() {
-                    let result = desk.load(Patch::default());
-                    desk.notices.unwrap(result);
+                    let result = model.load(Patch::default());
+                    model.notices.unwrap(result);
                 }
             });
         }
         for &index in floating.iter().rev().take(MOST_FLOATING).rev() {
-            let Some(notice) = desk.notices.list.get_mut(index) else { continue };
+            let Some(notice) = model.notices.list.get_mut(index) else { continue };
             card(if notice.is_error { theme::DANGER } else { theme::LINE }).show(ui, |ui| {
                 ui.horizontal(|ui| {
                     ui.vertical(|ui| {

@@ -1,7 +1,7 @@
 //! The bar above the canvas: the menu, presets, undo, adding a node, and the meters.
 
 use crate::canvas::{Canvas, commands::Command};
-use crate::desk::Desk;
+use crate::model::Model;
 use crate::presets::{self, Presets};
 use crate::widgets::{main_button, meter, pen::Pen};
 use crate::{Icon, icon_button, theme};
@@ -10,29 +10,29 @@ use graph_core::Unit;
 
 const SCALES: [f32; 5] = [0.8, 1.0, 1.25, 1.5, 2.0];
 
-pub(crate) fn show(ui: &mut Ui, desk: &mut Desk, canvas: &mut Canvas, presets: &mut Presets, shows_help: &mut bool) {
+pub(crate) fn show(ui: &mut Ui, model: &mut Model, canvas: &mut Canvas, presets: &mut Presets, shows_help: &mut bool) {
     let is_narrow = ui.available_width() < 940.0;
     ui.horizontal(|ui| {
         ui.set_height(28.0);
         ui.spacing_mut().item_spacing.x = 4.0;
-        Popup::menu(&icon_button(ui, Icon::Menu, "Menu")).show(|ui| menu(ui, desk, presets, shows_help));
+        Popup::menu(&icon_button(ui, Icon::Menu, "Menu")).show(|ui| menu(ui, model, presets, shows_help));
         if !is_narrow {
             ui.label(RichText::new("WEFT").font(theme::strong(14.0)).extra_letter_spacing(2.5));
             ui.add_space(10.0);
         }
-        presets.show_bar(ui, desk, if is_narrow { 150.0 } else { 230.0 });
+        presets.show_bar(ui, model, if is_narrow { 150.0 } else { 230.0 });
         ui.add_space(8.0);
-        let (can_undo, can_redo) = desk.session.can_undo_and_redo();
+        let (can_undo, can_redo) = model.session.can_undo_and_redo();
         for (is_possible, icon, name, command) in
             [(can_undo, Icon::Undo, "Undo", Command::Undo), (can_redo, Icon::Redo, "Redo", Command::Redo)]
         {
             if ui.add_enabled_ui(is_possible, |ui| icon_button(ui, icon, name)).inner.clicked() {
-                canvas.run(ui, desk, command);
+                canvas.run(ui, model, command);
             }
         }
         ui.add_space(8.0);
         if ui.add(main_button("Add node")).clicked() {
-            canvas.run(ui, desk, Command::Add);
+            canvas.run(ui, model, Command::Add);
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             *shows_help |= ui
@@ -41,16 +41,16 @@ pub(crate) fn show(ui: &mut Ui, desk: &mut Desk, canvas: &mut Canvas, presets: &
                 .on_hover_text("Gestures and keys")
                 .clicked();
             ui.add_space(4.0);
-            figures(ui, desk);
+            figures(ui, model);
             meters(ui, canvas, if is_narrow { 90.0 } else { 150.0 });
         });
     });
 }
 
-fn figures(ui: &mut Ui, desk: &Desk) {
-    let (frames, rate) = (desk.report.latency_frames, desk.session.format().sample_rate);
+fn figures(ui: &mut Ui, model: &Model) {
+    let (frames, rate) = (model.report.latency_frames, model.session.format().sample_rate);
     let lines = [
-        ("CPU", format!("{:.1}%", 100.0 * desk.session.load())),
+        ("CPU", format!("{:.1}%", 100.0 * model.session.load())),
         ("Latency", Unit::Seconds.format((1e5 * frames as f64 / f64::from(rate)).round() / 1e5)),
     ];
     let (rect, response) = ui.allocate_exact_size(vec2(92.0, 27.0), Sense::hover());
@@ -78,10 +78,10 @@ fn meters(ui: &mut Ui, canvas: &Canvas, width: f32) {
     }
 }
 
-fn menu(ui: &mut Ui, desk: &mut Desk, presets: &mut Presets, shows_help: &mut bool) {
-    presets::menu(ui, desk, presets);
+fn menu(ui: &mut Ui, model: &mut Model, presets: &mut Presets, shows_help: &mut bool) {
+    presets::menu(ui, model, presets);
     ui.separator();
-    let (mut aligns, mut is_exact) = (desk.patch.align_latency, desk.patch.browser_exact);
+    let (mut aligns, mut is_exact) = (model.patch.align_latency, model.patch.browser_exact);
     let align = ui
         .checkbox(&mut aligns, "Align latency")
         .on_hover_text("Delays early branches to match those with a compressor or oversampling.");
@@ -89,14 +89,14 @@ fn menu(ui: &mut Ui, desk: &mut Desk, presets: &mut Presets, shows_help: &mut bo
         .checkbox(&mut is_exact, "Sound exactly as a browser")
         .on_hover_text("No alignment, no reported latency, and no muting of very loud output.");
     if align.changed() || exact.changed() {
-        desk.change(|patch| (patch.align_latency, patch.browser_exact) = (aligns, is_exact));
+        model.change(|patch| (patch.align_latency, patch.browser_exact) = (aligns, is_exact));
     }
     ui.separator();
     ui.menu_button("Interface size", |ui| {
-        let mut view = desk.session.view();
+        let mut view = model.session.view();
         for scale in SCALES {
             if ui.selectable_value(&mut view.scale, scale, format!("{:.0}%", 100.0 * scale)).clicked() {
-                desk.session.set_view(view);
+                model.session.set_view(view);
             }
         }
     });

@@ -20,7 +20,7 @@ pub(crate) fn tail_frames(report: &Report, format: Format) -> u64 {
 pub(crate) enum Input {
     File(AudioReader),
     /// With the frames that have been read.
-    Memory(Arc<Audio>, usize),
+    Decoded(Arc<Audio>, usize),
 }
 
 impl Input {
@@ -31,13 +31,13 @@ impl Input {
         }
         let audio = reader.read_all()?.resampled(sample_rate);
         reader.warning().iter().for_each(crate::open::warn);
-        Ok(Self::Memory(Arc::new(audio), 0))
+        Ok(Self::Decoded(Arc::new(audio), 0))
     }
 
     pub(super) fn channels(&self) -> usize {
         match self {
             Self::File(reader) => reader.channels(),
-            Self::Memory(audio, _) => audio.channels.len(),
+            Self::Decoded(audio, _) => audio.channels.len(),
         }
     }
 
@@ -45,7 +45,7 @@ impl Input {
     fn read(&mut self, frames: usize) -> Result<(Vec<Vec<f32>>, usize)> {
         let mut channels = match self {
             Self::File(reader) => reader.read(frames)?,
-            Self::Memory(audio, done) => {
+            Self::Decoded(audio, done) => {
                 let range = *done..audio.frames().min(*done + frames);
                 *done = range.end;
                 audio.channels.iter().map(|channel| channel[range.clone()].to_vec()).collect()

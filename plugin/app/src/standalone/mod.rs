@@ -1,9 +1,9 @@
 //! The standalone host: the editor in a window, above a player.
 
+mod autosave;
 mod bar;
 mod device;
 mod live;
-mod memory;
 mod midi;
 mod player;
 mod recorder;
@@ -12,9 +12,9 @@ mod source;
 
 use crate::open;
 use anyhow::{Context, Result};
+use autosave::Autosave;
 use egui::{ViewportBuilder, ViewportCommand};
 use graph_core::{AudioReader, Format, View};
-use memory::Memory;
 use player::Player;
 use rig::Remote;
 use source::Source;
@@ -54,14 +54,14 @@ struct App {
     editor: Editor,
     player: Player,
     bar: bar::Bar,
-    memory: Memory,
+    autosave: Autosave,
     scale: f32,
 }
 
 pub(crate) fn run(options: Options) -> Result<()> {
     let format = Format::new(48_000, 2);
-    let (memory, mut settings) = Memory::open();
-    let (session, notice) = memory.last_session(format);
+    let (autosave, mut settings) = Autosave::open();
+    let (session, notice) = autosave.last_session(format);
     session.set_view(settings.view);
     if let Some(path) = &options.input {
         AudioReader::open(path)?;
@@ -71,7 +71,7 @@ pub(crate) fn run(options: Options) -> Result<()> {
         let before = session.patch();
         session.replace(open::patch(name)?).map_err(|error| error.in_file(name))?;
         session.end_gesture();
-        memory.set_aside(&before, &session.patch()).unwrap_or_else(|error| open::warn(&error));
+        autosave.set_aside(&before, &session.patch()).unwrap_or_else(|error| open::warn(&error));
     }
     settings.device = options.device.or(settings.device);
 
@@ -90,7 +90,7 @@ pub(crate) fn run(options: Options) -> Result<()> {
         let mut editor = Editor::new(session.clone(), Box::new(Controls(remote.clone())));
         notice.into_iter().for_each(|notice| editor.notify(&notice, true));
         let player = Player::new(session, remote, settings);
-        Ok(Box::new(App { editor, player, bar: bar::Bar::default(), memory, scale: view.scale })
+        Ok(Box::new(App { editor, player, bar: bar::Bar::default(), autosave, scale: view.scale })
             as Box<dyn eframe::App>)
     };
     let native = eframe::NativeOptions { viewport, ..Default::default() };
@@ -120,7 +120,7 @@ impl eframe::App for App {
     /// Runs even while the window is hidden.
     fn logic(&mut self, ctx: &egui::Context, _: &mut eframe::Frame) {
         self.player.tend();
-        self.memory.tend(&self.editor, &self.player.settings(), &mut self.player.notices);
+        self.autosave.tend(&self.editor, &self.player.settings(), &mut self.player.notices);
         ctx.request_repaint_after_secs(0.25);
     }
 
@@ -144,6 +144,6 @@ impl eframe::App for App {
     }
 
     fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
-        self.memory.flush(&self.editor, &self.player.settings());
+        self.autosave.flush(&self.editor, &self.player.settings());
     }
 }

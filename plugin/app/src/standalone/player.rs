@@ -1,8 +1,8 @@
 //! The standalone host's control side: keeps a device, the sources, the recorder and the MIDI input going.
 
+use super::autosave::Settings;
 use super::device::Output;
 use super::live::Live;
-use super::memory::Settings;
 use super::recorder::Recorder;
 use super::rig::{Deck, Feed, Part, Remote};
 use super::source::Source;
@@ -268,7 +268,7 @@ impl Player {
 
     /// Renders the main source once, with the tail, as fast as it goes.
     pub(super) fn bounce(&mut self, patch: Patch, path: PathBuf) {
-        let [main, sidechain] = self.sources.clone().map(|source| source.1.map(|audio| Input::Memory(audio, 0)));
+        let [main, sidechain] = self.sources.clone().map(|source| source.1.map(|audio| Input::Decoded(audio, 0)));
         let (format, bpm) = (self.format(0), Some(self.remote.bpm.load(Relaxed)));
         let controls = self.remote.controls.each_ref().map(|control| control.load(Relaxed));
         let work = move || {

@@ -32,7 +32,7 @@ pub(crate) fn arrange(patch: &mut Patch) {
     positions(patch).into_iter().zip(&mut patch.nodes).for_each(|(position, node)| node.position = Some(position));
 }
 
-struct Link {
+struct Edge {
     from: usize,
     to: usize,
     /// Whether it carries the sound, rather than a key or a modulation.
@@ -47,25 +47,25 @@ fn positions(patch: &Patch) -> Vec<[f32; 2]> {
         return vec![[0.0, 0.0], [NEW_PATCH_WIDTH, 0.0]];
     }
     let places: HashMap<&str, usize> = patch.nodes.iter().enumerate().map(|(index, node)| (&*node.id, index)).collect();
-    let link = |wire: &graph_core::Wire| {
+    let edge = |wire: &graph_core::Wire| {
         let (from, to) = (*places.get(&*wire.from)?, *places.get(&*wire.to)?);
         let is_main =
             matches!(wire.target, Target::Input(input) if patch.nodes[to].inputs().get(input) != Some(&"key"));
-        Some(Link { from, to, is_main })
+        Some(Edge { from, to, is_main })
     };
-    let mut links: Vec<Link> = patch.wires.iter().filter_map(link).collect();
-    let order = forward_order(patch, &mut links);
-    let columns = columns(patch, &order, &links);
-    fold(stack(&scene::cards(patch), &columns, &links), &columns)
+    let mut edges: Vec<Edge> = patch.wires.iter().filter_map(edge).collect();
+    let order = forward_order(patch, &mut edges);
+    let columns = columns(patch, &order, &edges);
+    fold(stack(&scene::cards(patch), &columns, &edges), &columns)
         .iter()
         .map(|rect| [rect.left().round(), rect.top().round()])
         .collect()
 }
 
-/// An order in which the links run forwards. Those that close a loop are dropped, and the rest sorted to match.
-fn forward_order(patch: &Patch, links: &mut Vec<Link>) -> Vec<usize> {
+/// An order in which the edges run forwards. Those that close a loop are dropped, and the rest sorted to match.
+fn forward_order(patch: &Patch, edges: &mut Vec<Edge>) -> Vec<usize> {
     let mut next = vec![Vec::new(); patch.nodes.len()];
-    links.iter().for_each(|link| next[link.from].push(link.to));
+    edges.iter().for_each(|edge| next[edge.from].push(edge.to));
     let mut starts: Vec<usize> = (0..next.len()).collect();
     starts.sort_by_key(|&node| !patch.nodes[node].inputs().is_empty());
     let (mut is_seen, mut finished) = (vec![false; next.len()], Vec::new());
@@ -83,36 +83,36 @@ fn forward_order(patch: &Patch, links: &mut Vec<Link>) -> Vec<usize> {
     finished.reverse();
     let mut ranks = vec![0; finished.len()];
     finished.iter().enumerate().for_each(|(rank, &node)| ranks[node] = rank);
-    links.retain(|link| ranks[link.from] < ranks[link.to]);
-    links.sort_by_key(|link| ranks[link.from]);
+    edges.retain(|edge| ranks[edge.from] < ranks[edge.to]);
+    edges.sort_by_key(|edge| ranks[edge.from]);
     finished
 }
 
 /// What the input feeds goes as far left as it can; modulators go right next to what they feed.
-fn columns(patch: &Patch, order: &[usize], links: &[Link]) -> Vec<usize> {
+fn columns(patch: &Patch, order: &[usize], edges: &[Edge]) -> Vec<usize> {
     let mut columns = vec![0; order.len()];
     let mut is_fed: Vec<bool> = patch.nodes.iter().map(|node| node.kind().name == "input").collect();
-    for link in links {
-        columns[link.to] = columns[link.to].max(columns[link.from] + 1);
-        is_fed[link.to] |= is_fed[link.from];
+    for edge in edges {
+        columns[edge.to] = columns[edge.to].max(columns[edge.from] + 1);
+        is_fed[edge.to] |= is_fed[edge.from];
     }
     let last = columns.iter().copied().max().unwrap_or(0).max(1);
     (0..order.len()).filter(|&node| patch.nodes[node].kind().name == "output").for_each(|node| columns[node] = last);
-    for group in links.chunk_by(|a, b| a.from == b.from).rev().filter(|group| !is_fed[group[0].from]) {
-        columns[group[0].from] = group.iter().map(|link| columns[link.to] - 1).min().unwrap_or(0);
+    for group in edges.chunk_by(|a, b| a.from == b.from).rev().filter(|group| !is_fed[group[0].from]) {
+        columns[group[0].from] = group.iter().map(|edge| columns[edge.to] - 1).min().unwrap_or(0);
     }
     columns
 }
 
 /// Puts each node as level with what feeds it as the others in its column allow.
-fn stack(cards: &[Card], columns: &[usize], links: &[Link]) -> Vec<Rect> {
+fn stack(cards: &[Card], columns: &[usize], edges: &[Edge]) -> Vec<Rect> {
     let count = columns.iter().max().map_or(0, |last| last + 1);
     let (mut members, mut sources, mut reach) =
         (vec![Vec::new(); count], vec![Vec::new(); cards.len()], columns.to_vec());
     columns.iter().enumerate().for_each(|(node, &column)| members[column].push(node));
-    for link in links.iter().filter(|link| link.is_main) {
-        sources[link.to].push(link.from);
-        reach[link.from] = reach[link.from].max(columns[link.to]);
+    for edge in edges.iter().filter(|edge| edge.is_main) {
+        sources[edge.to].push(edge.from);
+        reach[edge.from] = reach[edge.from].max(columns[edge.to]);
     }
     // For each node that has been placed, the height at which its sound travels in the current column.
     let (mut rects, mut heights) = (vec![Rect::ZERO; cards.len()], vec![0.0f32; cards.len()]);

@@ -4,8 +4,8 @@ use super::commands::{Command, rename_box};
 use super::scene::{Card, PAD, PORT_ROW, Scene};
 use super::wiring::{Dangling, End};
 use super::{Canvas, Drag, controls};
-use crate::desk::Desk;
-use crate::faces::Stage;
+use crate::faces::CardView;
+use crate::model::Model;
 use crate::widgets::named;
 use crate::widgets::{field, pen::Pen};
 use crate::{Icon, edits, names, theme};
@@ -20,17 +20,17 @@ const RADIUS: f32 = 7.0;
 const DETAIL_ZOOM: f32 = 0.3;
 
 impl Canvas {
-    pub(super) fn show_card(&mut self, ui: &mut Ui, pen: &Pen, desk: &mut Desk, scene: &Scene, index: usize) {
+    pub(super) fn show_card(&mut self, ui: &mut Ui, pen: &Pen, model: &mut Model, scene: &Scene, index: usize) {
         let (node, card) = (&scene.patch.nodes[index], &scene.cards[index]);
         let (rect, header) = (self.camera.rect_on_screen(card.rect), self.camera.rect_on_screen(card.header()));
         let body = ui.interact(rect, Id::unique(("node", &node.id)), Sense::CLICK | Sense::DRAG);
         let body = named(body, Role::Group, || format!("Node {}", node.id));
-        self.card_gestures(ui, desk, &body, node, header);
+        self.card_gestures(ui, model, &body, node, header);
         if body.contains_pointer() {
             self.hovered = Some(node.id.clone());
         }
 
-        let report = desk.report.clone();
+        let report = model.report.clone();
         let facts = report.node(&node.id);
         let is_dim = node.bypassed || facts.is_some_and(|facts| !facts.is_active);
         let colour = theme::colour_of(node.kind().family).lerp_to_gamma(
@@ -61,9 +61,9 @@ impl Canvas {
             CornerRadius { nw: radius, ne: radius, sw: 0, se: 0 },
             theme::CARD.lerp_to_gamma(colour, 0.2),
         );
-        self.show_header(ui, pen, desk, node, header, colour);
+        self.show_header(ui, pen, model, node, header, colour);
         if let Some(frames) = facts.map(|facts| facts.latency_frames).filter(|&frames| frames > 0) {
-            let late = Unit::Seconds.format(frames as f64 / f64::from(desk.session.format().sample_rate));
+            let late = Unit::Seconds.format(frames as f64 / f64::from(model.session.format().sample_rate));
             let badge = pen.badge(
                 header.right_top() + vec2(-6.0, 2.0) * pen.zoom,
                 Align2::RIGHT_BOTTOM,
@@ -76,17 +76,17 @@ impl Canvas {
         }
 
         if pen.zoom >= DETAIL_ZOOM {
-            let settings = desk.settings(node);
-            let mut stage =
-                Stage { ui, pen, desk, node, colour, settings, levels: &self.levels, memory: &mut self.memory };
+            let settings = model.settings(node);
+            let mut view =
+                CardView { ui, pen, model, node, colour, settings, levels: &self.levels, cache: &mut self.cache };
             for &(item, area) in &card.items {
-                controls::show(&mut stage, item, self.camera.rect_on_screen(area));
+                controls::show(&mut view, item, self.camera.rect_on_screen(area));
             }
         }
         self.show_ports(ui, pen, scene, index, colour);
     }
 
-    fn show_header(&mut self, ui: &Ui, pen: &Pen, desk: &mut Desk, node: &Node, header: Rect, colour: Color32) {
+    fn show_header(&mut self, ui: &Ui, pen: &Pen, model: &mut Model, node: &Node, header: Rect, colour: Color32) {
         let mut room = header.shrink2(vec2((PAD + 4.0) * pen.zoom, 0.0));
         let is_hot = self.hovered.as_ref() == Some(&node.id) && matches!(self.drag, Drag::None);
         let buttons = [
@@ -110,7 +110,7 @@ impl Canvas {
             icon.paint(&pen.painter, Rect::from_center_size(area.center(), Vec2::splat(11.0 * pen.zoom)), ink);
             if button.on_hover_text(if icon == Icon::Power { "Bypass" } else { "All settings" }).clicked() {
                 self.selection = [node.id.clone()].into();
-                self.run(ui, desk, command);
+                self.run(ui, model, command);
             }
             room = rest;
         }
@@ -124,13 +124,13 @@ impl Canvas {
             colour.lerp_to_gamma(Color32::WHITE, 0.35),
         );
         if let Some(name) = field::typed(ui, rename_box(&node.id), header, |text| Some(text.trim().to_owned())) {
-            desk.change_node(&node.id, |node| {
+            model.change_node(&node.id, |node| {
                 node.label = Some(name).filter(|name| !name.is_empty() && name != node.kind().title)
             });
         }
     }
 
-    fn card_gestures(&mut self, ui: &Ui, desk: &mut Desk, body: &Response, node: &Node, header: Rect) {
+    fn card_gestures(&mut self, ui: &Ui, model: &mut Model, body: &Response, node: &Node, header: Rect) {
         let adds = ui.input(|input| input.modifiers.shift || input.modifiers.command);
         let is_grabbed = body.drag_started_by(PointerButton::Primary) || body.secondary_clicked();
         if body.clicked() || (is_grabbed && !self.selection.contains(&node.id)) {
@@ -145,19 +145,19 @@ impl Canvas {
         }
         if body.double_clicked() {
             let is_on_title = body.interact_pointer_pos().is_some_and(|at| header.contains(at));
-            self.run(ui, desk, if is_on_title { Command::Rename } else { Command::Inspect });
+            self.run(ui, model, if is_on_title { Command::Rename } else { Command::Inspect });
         }
         if body.dragged_by(PointerButton::Primary) {
-            self.move_selection(ui, desk, body, node);
+            self.move_selection(ui, model, body, node);
         } else if body.dragged() {
             self.camera.centre -= body.drag_delta() / self.camera.zoom;
             self.is_fitted = false;
         }
-        body.context_menu(|ui| self.node_menu(ui, desk, node));
+        body.context_menu(|ui| self.node_menu(ui, model, node));
     }
 
     /// Keeps the point that was grabbed under the pointer.
-    fn move_selection(&mut self, ui: &Ui, desk: &mut Desk, body: &Response, node: &Node) {
+    fn move_selection(&mut self, ui: &Ui, model: &mut Model, body: &Response, node: &Node) {
         let (Some(pointer), Some(position)) = (body.interact_pointer_pos(), node.position.map(Pos2::from)) else {
             return;
         };
@@ -168,14 +168,14 @@ impl Canvas {
         let at = self.camera.on_canvas(pointer);
         let step = (at - ui.data(|data| data.get_temp::<Vec2>(body.id)).unwrap_or_default()).round() - position;
         if step != Vec2::ZERO {
-            desk.change(|patch| {
+            model.change(|patch| {
                 let chosen = patch.nodes.iter_mut().filter(|node| self.selection.contains(&node.id));
                 chosen
                     .filter_map(|node| node.position.as_mut())
                     .for_each(|position| *position = (Pos2::from(*position) + step).into());
             });
         }
-        let can_insert = self.selection.len() == 1 && edits::can_insert(&desk.patch, node);
+        let can_insert = self.selection.len() == 1 && edits::can_insert(&model.patch, node);
         let header_centre = self.camera.on_canvas(body.rect.center_top()) + step + vec2(0.0, 13.0);
         let under = [at, header_centre]
             .into_iter()
@@ -183,9 +183,9 @@ impl Canvas {
         self.drag = Drag::Nodes(under.filter(|_| can_insert).map(|path| path.wire.clone()));
     }
 
-    pub(super) fn drop_nodes(&mut self, desk: &mut Desk, wire: Option<Wire>) {
+    pub(super) fn drop_nodes(&mut self, model: &mut Model, wire: Option<Wire>) {
         if let (Some(wire), Some(id)) = (wire, self.selection.first()) {
-            desk.change(|patch| {
+            model.change(|patch| {
                 edits::insert(patch, &wire, id);
                 super::room::make_room(patch, &wire, id);
             });
@@ -234,14 +234,14 @@ impl Canvas {
     }
 
     /// Below the card: what is wrong with the node.
-    pub(super) fn show_messages(&self, ui: &Ui, pen: &Pen, desk: &mut Desk, scene: &Scene, index: usize) {
-        let (node, report) = (&scene.patch.nodes[index], desk.report.clone());
+    pub(super) fn show_messages(&self, ui: &Ui, pen: &Pen, model: &mut Model, scene: &Scene, index: usize) {
+        let (node, report) = (&scene.patch.nodes[index], model.report.clone());
         let is_own = |error: &&graph_core::Error| error.node() == Some(&node.id);
         let errors = report
             .problems
             .iter()
             .filter(is_own)
-            .chain(desk.notices.at_node(&node.id))
+            .chain(model.notices.at_node(&node.id))
             .map(|error| (error, theme::DANGER));
         let messages = errors.chain(report.warnings.iter().filter(is_own).map(|warning| (warning, theme::WARNING)));
         let card = self.camera.rect_on_screen(scene.cards[index].rect);

@@ -3,7 +3,7 @@
 
 use super::wiring::Attach;
 use super::{Canvas, arrange};
-use crate::desk::Desk;
+use crate::model::Model;
 use crate::palette::Palette;
 use crate::widgets::field;
 use crate::{clipboard, edits, names};
@@ -66,7 +66,7 @@ impl Canvas {
         self.palette.is_some()
     }
 
-    pub(super) fn keys(&mut self, ui: &Ui, desk: &mut Desk) {
+    pub(super) fn keys(&mut self, ui: &Ui, model: &mut Model) {
         if ui.ctx().text_edit_focused()
             || ui.memory(|memory| memory.top_modal_layer().is_some())
             || self.palette.is_some()
@@ -80,10 +80,10 @@ impl Canvas {
             .map(|at| self.camera.on_canvas(at));
         for event in ui.input(|input| input.events.clone()) {
             match event {
-                Event::Copy => self.run(ui, desk, Command::Copy),
-                Event::Cut => self.run(ui, desk, Command::Cut),
+                Event::Copy => self.run(ui, model, Command::Copy),
+                Event::Cut => self.run(ui, model, Command::Cut),
                 Event::Paste(text) if clipboard::looks_like_preset(&text) => {
-                    self.paste(desk, &text, pointer.unwrap_or(self.camera.centre));
+                    self.paste(model, &text, pointer.unwrap_or(self.camera.centre));
                 }
                 _ => {}
             }
@@ -91,13 +91,13 @@ impl Canvas {
         for &(modifiers, key, command) in KEYS {
             if ui.input_mut(|input| input.consume_key(modifiers, key)) {
                 ui.input_mut(|input| input.events.retain(|event| !matches!(event, Event::Text(_))));
-                self.run(ui, desk, pointer.filter(|_| command == Command::Add).map_or(command, Command::AddAt));
+                self.run(ui, model, pointer.filter(|_| command == Command::Add).map_or(command, Command::AddAt));
             }
         }
     }
 
-    pub(crate) fn run(&mut self, ui: &Ui, desk: &mut Desk, command: Command) {
-        let (selection, patch) = (self.selection.clone(), desk.patch.clone());
+    pub(crate) fn run(&mut self, ui: &Ui, model: &mut Model, command: Command) {
+        let (selection, patch) = (self.selection.clone(), model.patch.clone());
         let first = selection.first().and_then(|id| patch.node(id));
         match command {
             Command::Add => {
@@ -113,24 +113,24 @@ impl Canvas {
             }
             Command::Delete => {
                 let wire = self.selected_wire.take();
-                desk.change(|patch| {
+                model.change(|patch| {
                     patch.wires.retain(|other| Some(other) != wire.as_ref());
                     edits::delete(patch, &selection);
                 });
             }
             Command::Cut => {
-                [Command::Copy, Command::Delete].into_iter().for_each(|command| self.run(ui, desk, command))
+                [Command::Copy, Command::Delete].into_iter().for_each(|command| self.run(ui, model, command))
             }
             Command::Copy if selection.is_empty() => {}
             Command::Copy => {
-                clipboard::copy(ui.ctx(), preset::to_text(&edits::extract(&desk.patch_as_heard(), &selection)))
+                clipboard::copy(ui.ctx(), preset::to_text(&edits::extract(&model.patch_as_heard(), &selection)))
             }
             Command::PasteAt(at) => match clipboard::read() {
-                Some(text) => self.paste(desk, &text, at),
-                None => desk.notices.info("The clipboard holds no nodes; copy some first"),
+                Some(text) => self.paste(model, &text, at),
+                None => model.notices.info("The clipboard holds no nodes; copy some first"),
             },
             Command::Duplicate => {
-                self.merge(desk, edits::extract(&desk.patch_as_heard(), &selection), vec2(32.0, 32.0))
+                self.merge(model, edits::extract(&model.patch_as_heard(), &selection), vec2(32.0, 32.0))
             }
             Command::Rename => {
                 first.into_iter().for_each(|node| field::start_typing(ui, rename_box(&node.id), names::title(node)))
@@ -138,12 +138,12 @@ impl Canvas {
             Command::Bypass => {
                 let is_chosen = |node: &graph_core::Node| selection.contains(&node.id) && node.kind().can_bypass();
                 let bypassed = patch.nodes.iter().any(|node| is_chosen(node) && !node.bypassed);
-                desk.change(|patch| {
+                model.change(|patch| {
                     patch.nodes.iter_mut().filter(|node| is_chosen(node)).for_each(|node| node.bypassed = bypassed)
                 });
             }
             Command::Disconnect => {
-                _ = desk.change(|patch| {
+                _ = model.change(|patch| {
                     patch.wires.retain(|wire| selection.contains(&wire.from) == selection.contains(&wire.to))
                 })
             }
@@ -152,7 +152,7 @@ impl Canvas {
             }
             Command::SelectAll => self.selection = patch.nodes.iter().map(|node| node.id.clone()).collect(),
             Command::Arrange => {
-                desk.change(arrange::arrange);
+                model.change(arrange::arrange);
                 self.fit();
             }
             Command::Fit => self.fit(),
@@ -161,9 +161,9 @@ impl Canvas {
                 self.is_fitted = false;
             }
             Command::Undo | Command::Redo => {
-                desk.travel(command == Command::Undo);
+                model.travel(command == Command::Undo);
                 // Undoing a preset's loading brings back a patch that may lie elsewhere.
-                self.must_fit |= self.is_fitted && desk.patch.name != patch.name;
+                self.must_fit |= self.is_fitted && model.patch.name != patch.name;
             }
         }
     }
@@ -176,10 +176,10 @@ impl Canvas {
         self.open_palette(self.camera.on_screen(at), at, attach);
     }
 
-    fn paste(&mut self, desk: &mut Desk, text: &str, at: Pos2) {
+    fn paste(&mut self, model: &mut Model, text: &str, at: Pos2) {
         let parsed = preset::parse(text, &preset::user_folder())
             .map_err(|error| graph_core::Error::new(format!("cannot paste: {error}")));
-        if let Some(part) = desk.notices.unwrap(parsed) {
+        if let Some(part) = model.notices.unwrap(parsed) {
             let part = Arc::unwrap_or_clone(arrange::placed(Arc::new(part)));
             let corner = part
                 .nodes
@@ -187,15 +187,15 @@ impl Canvas {
                 .filter_map(|node| node.position.map(Pos2::from))
                 .reduce(Pos2::min)
                 .unwrap_or_default();
-            self.merge(desk, part, (at - corner).round());
+            self.merge(model, part, (at - corner).round());
         }
     }
 
-    fn merge(&mut self, desk: &mut Desk, part: Patch, offset: Vec2) {
-        desk.edit(|patch| edits::merge(patch, part, offset.into()).map(|ids| self.selection = ids));
+    fn merge(&mut self, model: &mut Model, part: Patch, offset: Vec2) {
+        model.edit(|patch| edits::merge(patch, part, offset.into()).map(|ids| self.selection = ids));
     }
 
-    fn menu_item(&mut self, ui: &mut Ui, desk: &mut Desk, text: &str, command: Command) {
+    fn menu_item(&mut self, ui: &mut Ui, model: &mut Model, text: &str, command: Command) {
         let shortcut = match command {
             Command::Cut => Some((Modifiers::COMMAND, Key::X)),
             Command::Copy => Some((Modifiers::COMMAND, Key::C)),
@@ -206,11 +206,11 @@ impl Canvas {
         let shortcut =
             shortcut.map(|(modifiers, key)| ui.ctx().format_shortcut(&KeyboardShortcut::new(modifiers, key)));
         if ui.add(Button::new(text).shortcut_text(shortcut.unwrap_or_default())).accessible_name(text).clicked() {
-            self.run(ui, desk, command);
+            self.run(ui, model, command);
         }
     }
 
-    pub(super) fn background_menu(&mut self, ui: &mut Ui, desk: &mut Desk) {
+    pub(super) fn background_menu(&mut self, ui: &mut Ui, model: &mut Model) {
         let items: &[_] = match self.selected_wire {
             Some(_) => &[("Insert a node…", Command::InsertIntoWire), ("Remove wire", Command::Delete)],
             None => &[
@@ -221,14 +221,14 @@ impl Canvas {
                 ("Show all", Command::Fit),
             ],
         };
-        items.iter().for_each(|&(text, command)| self.menu_item(ui, desk, text, command));
+        items.iter().for_each(|&(text, command)| self.menu_item(ui, model, text, command));
     }
 
-    pub(super) fn node_menu(&mut self, ui: &mut Ui, desk: &mut Desk, node: &graph_core::Node) {
-        self.menu_item(ui, desk, "All settings", Command::Inspect);
-        self.menu_item(ui, desk, "Rename", Command::Rename);
+    pub(super) fn node_menu(&mut self, ui: &mut Ui, model: &mut Model, node: &graph_core::Node) {
+        self.menu_item(ui, model, "All settings", Command::Inspect);
+        self.menu_item(ui, model, "Rename", Command::Rename);
         if node.kind().can_bypass() {
-            self.menu_item(ui, desk, if node.bypassed { "Switch on" } else { "Bypass node" }, Command::Bypass);
+            self.menu_item(ui, model, if node.bypassed { "Switch on" } else { "Bypass node" }, Command::Bypass);
         }
         ui.separator();
         let items = [
@@ -237,8 +237,8 @@ impl Canvas {
             ("Duplicate", Command::Duplicate),
             ("Disconnect", Command::Disconnect),
         ];
-        items.into_iter().for_each(|(text, command)| self.menu_item(ui, desk, text, command));
+        items.into_iter().for_each(|(text, command)| self.menu_item(ui, model, text, command));
         ui.separator();
-        self.menu_item(ui, desk, "Delete", Command::Delete);
+        self.menu_item(ui, model, "Delete", Command::Delete);
     }
 }

@@ -2,23 +2,23 @@
 
 use super::param_menu;
 use super::scene::Item;
-use crate::faces::{self, Stage};
+use crate::faces::{self, CardView};
 use crate::widgets::named;
 use crate::widgets::{field, knob::Knob, taper::Taper};
 use crate::{Icon, names, theme};
 use egui::{Align2, Color32, Id, Popup, Rect, Response, Role, Sense, Vec2, pos2, vec2};
 use graph_core::{Form, Node, NoteValue, OptionSpec, Patch, Target, Unit, Value};
 
-pub(super) fn show(stage: &mut Stage, item: Item, rect: Rect) {
-    if !stage.ui.is_rect_visible(rect) {
+pub(super) fn show(view: &mut CardView, item: Item, rect: Rect) {
+    if !view.ui.is_rect_visible(rect) {
         return;
     }
     match item {
-        Item::Picture => (faces::of(stage.node).draw)(stage, rect),
-        Item::Lane(index) => faces::automation::draw(stage, rect, index),
-        Item::Param(index) => param(stage, rect, index),
-        Item::Dial(spec) => dial(stage, rect, spec),
-        Item::Chip(spec) => chip(stage, rect, spec),
+        Item::Picture => (faces::of(view.node).draw)(view, rect),
+        Item::Lane(index) => faces::automation::draw(view, rect, index),
+        Item::Param(index) => param(view, rect, index),
+        Item::Dial(spec) => dial(view, rect, spec),
+        Item::Chip(spec) => chip(view, rect, spec),
     }
 }
 
@@ -41,15 +41,15 @@ pub(crate) fn taper_of(patch: &Patch, node: &Node, index: usize) -> Taper {
 
 /// A knob with its name above its value. Returns the knob's response, and a value that was turned or typed.
 fn labelled(
-    stage: &Stage,
+    view: &CardView,
     cell: Rect,
     knob: &Knob,
     label: &str,
     text: Option<(&str, Color32)>,
 ) -> (Response, Option<f32>) {
-    let (pen, zoom) = (stage.pen, stage.pen.zoom);
+    let (pen, zoom) = (view.pen, view.pen.zoom);
     let (response, turned) = knob.show(
-        stage.ui,
+        view.ui,
         pen,
         Rect::from_center_size(cell.center_top() + vec2(0.0, 18.0 * zoom), Vec2::splat(34.0 * zoom)),
     );
@@ -60,7 +60,7 @@ fn labelled(
         pen.text(line(47.0), Align2::CENTER_CENTER, text, 10.5, colour);
         return (response, turned);
     }
-    let value = named(stage.ui.interact(line(47.0), response.id.with("value"), Sense::CLICK), Role::Button, || {
+    let value = named(view.ui.interact(line(47.0), response.id.with("value"), Sense::CLICK), Role::Button, || {
         format!("{} value", knob.name)
     });
     if value.hovered() {
@@ -69,22 +69,17 @@ fn labelled(
     pen.text(value.rect, Align2::CENTER_CENTER, &knob.taper.text(turned.unwrap_or(knob.value)), 10.5, theme::TEXT);
     (
         response,
-        turned.or(field::typed_number(
-            stage.ui,
-            &value.on_hover_cursor(egui::CursorIcon::Text),
-            knob.taper,
-            knob.value,
-        )),
+        turned.or(field::typed_number(view.ui, &value.on_hover_cursor(egui::CursorIcon::Text), knob.taper, knob.value)),
     )
 }
 
-fn param(stage: &mut Stage, cell: Rect, index: usize) {
-    let (node, specs) = (stage.node, stage.node.param_specs());
+fn param(view: &mut CardView, cell: Rect, index: usize) {
+    let (node, specs) = (view.node, view.node.param_specs());
     let (spec, param, name) = (&specs[index], &node.params()[index], format!("{} {}", node.id, specs[index].name));
-    let (taper, label) = (taper_of(&stage.desk.patch, node, index), names::words(&spec.name));
+    let (taper, label) = (taper_of(&view.model.patch, node, index), names::words(&spec.name));
     let label = if taper.unit != spec.range.unit || taper.ends != spec.range.knob { "Amount" } else { &label };
-    let slot = stage.desk.macro_of(&node.id, &spec.name).map(|(slot, _)| slot);
-    let colour = if slot.is_some() { theme::ACCENT } else { stage.colour };
+    let slot = view.model.macro_of(&node.id, &spec.name).map(|(slot, _)| slot);
+    let colour = if slot.is_some() { theme::ACCENT } else { view.colour };
 
     let response = if let Some(note) = param.sync {
         let notes = param_menu::note_values(spec.range.unit == Unit::Hertz);
@@ -99,59 +94,59 @@ fn param(stage: &mut Stage, cell: Rect, index: usize) {
             colour,
             live: None,
         };
-        let (response, turned) = labelled(stage, cell, &knob, label, Some((&note.to_string(), theme::TEXT)));
+        let (response, turned) = labelled(view, cell, &knob, label, Some((&note.to_string(), theme::TEXT)));
         if let Some(step) = turned {
-            stage.desk.edit(|patch| {
+            view.model.edit(|patch| {
                 patch.node_mut(&node.id)?.param_mut(&spec.name).map(|param| param.sync = Some(notes[step as usize]))
             });
         }
         response
     } else {
-        let live = stage.live(index).filter(|_| crate::edits::is_modulated(&stage.desk.patch, node, index));
-        let knob = Knob { name: &name, taper, value: stage.settings[index], default: spec.default, colour, live };
-        let (response, changed) = labelled(stage, cell, &knob, label, None);
-        changed.into_iter().for_each(|value| stage.desk.set_param(&node.id, &spec.name, value));
+        let live = view.live(index).filter(|_| crate::edits::is_modulated(&view.model.patch, node, index));
+        let knob = Knob { name: &name, taper, value: view.settings[index], default: spec.default, colour, live };
+        let (response, changed) = labelled(view, cell, &knob, label, None);
+        changed.into_iter().for_each(|value| view.model.set_param(&node.id, &spec.name, value));
         response
     };
     if let Some(slot) = slot {
         let corner = Rect::from_min_size(
-            response.rect.right_top() + vec2(-3.0, -3.0) * stage.pen.zoom,
-            vec2(16.0, 10.0) * stage.pen.zoom,
+            response.rect.right_top() + vec2(-3.0, -3.0) * view.pen.zoom,
+            vec2(16.0, 10.0) * view.pen.zoom,
         );
-        stage.pen.text_in(corner, Align2::LEFT_TOP, &slot.to_string(), theme::strong(8.5), theme::ACCENT);
+        view.pen.text_in(corner, Align2::LEFT_TOP, &slot.to_string(), theme::strong(8.5), theme::ACCENT);
     }
-    response.context_menu(|ui| param_menu::show(ui, stage.desk, node, index));
+    response.context_menu(|ui| param_menu::show(ui, view.model, node, index));
     response.on_hover_text(spec.doc);
 }
 
-fn dial(stage: &mut Stage, cell: Rect, spec: OptionSpec) {
+fn dial(view: &mut CardView, cell: Rect, spec: OptionSpec) {
     let taper = match spec.form {
         Form::Number(range) => Taper::of(range),
         Form::Count(least, most) => Taper::count(least, most),
         _ => return,
     };
     let number = |node: &Node| if let Value::Number(value) = node.option(spec.name) { value as f32 } else { 0.0 };
-    let (node, name) = (stage.node, format!("{} {}", stage.node.id, spec.name));
+    let (node, name) = (view.node, format!("{} {}", view.node.id, spec.name));
     let knob = Knob {
         name: &name,
         taper,
         value: number(node),
         default: number(&Node::new("", node.kind())),
-        colour: stage.colour,
+        colour: view.colour,
         live: None,
     };
-    let (response, changed) = labelled(stage, cell, &knob, &names::words(spec.name), None);
+    let (response, changed) = labelled(view, cell, &knob, &names::words(spec.name), None);
     response.on_hover_text(spec.doc);
     if let Some(value) = changed {
-        stage.desk.set_option(&node.id, spec.name, Value::Number(field::widen(value)));
+        view.model.set_option(&node.id, spec.name, Value::Number(field::widen(value)));
     }
 }
 
 /// A flat button on a card.
-pub(crate) fn button(stage: &Stage, rect: Rect, name: &str, text: &str, icon: Option<Icon>) -> Response {
-    let (pen, name) = (stage.pen, format!("{} {name}", stage.node.id));
+pub(crate) fn button(view: &CardView, rect: Rect, name: &str, text: &str, icon: Option<Icon>) -> Response {
+    let (pen, name) = (view.pen, format!("{} {name}", view.node.id));
     let response =
-        named(stage.ui.interact(rect, Id::unique(("chip", &name)), Sense::CLICK), Role::Button, || name.clone());
+        named(view.ui.interact(rect, Id::unique(("chip", &name)), Sense::CLICK), Role::Button, || name.clone());
     pen.fill(rect, 4.0, if response.hovered() { theme::LINE } else { theme::RAISED });
     let (room, corner) = rect.split_left_right_at_x(
         rect.right() - if icon.is_some() { rect.height().min(rect.width()) } else { 6.0 * pen.zoom },
@@ -165,33 +160,29 @@ pub(crate) fn button(stage: &Stage, rect: Rect, name: &str, text: &str, icon: Op
     response
 }
 
-fn chip(stage: &mut Stage, rect: Rect, spec: OptionSpec) {
-    let node = stage.node;
+fn chip(view: &mut CardView, rect: Rect, spec: OptionSpec) {
+    let node = view.node;
     match (spec.form, node.option(spec.name)) {
         (Form::Choice(choices), Value::Text(chosen)) => {
             let response =
-                button(stage, rect, spec.name, &names::words(&chosen), Some(Icon::Down)).on_hover_text(spec.doc);
+                button(view, rect, spec.name, &names::words(&chosen), Some(Icon::Down)).on_hover_text(spec.doc);
             Popup::menu(&response).show(|ui| {
                 for &choice in choices {
                     if ui.selectable_label(choice == chosen, names::words(choice)).clicked() {
-                        stage.desk.set_option(&node.id, spec.name, Value::Text(choice.to_owned()));
+                        view.model.set_option(&node.id, spec.name, Value::Text(choice.to_owned()));
                     }
                 }
             });
         }
         (Form::Switch, Value::Switch(is_on)) => {
-            let response = button(stage, rect, spec.name, &names::words(spec.name), None);
-            let light = rect.right_center() - vec2(10.0 * stage.pen.zoom, 0.0);
-            stage.pen.painter.circle_filled(
-                light,
-                3.5 * stage.pen.zoom,
-                if is_on { stage.colour } else { theme::WELL },
-            );
+            let response = button(view, rect, spec.name, &names::words(spec.name), None);
+            let light = rect.right_center() - vec2(10.0 * view.pen.zoom, 0.0);
+            view.pen.painter.circle_filled(light, 3.5 * view.pen.zoom, if is_on { view.colour } else { theme::WELL });
             if response.on_hover_text(spec.doc).clicked() {
-                stage.desk.set_option(&node.id, spec.name, Value::Switch(!is_on));
+                view.model.set_option(&node.id, spec.name, Value::Switch(!is_on));
             }
         }
-        (Form::Audio | Form::Sofa, _) => faces::audio::file_row(stage, rect),
+        (Form::Audio | Form::Sofa, _) => faces::audio::file_row(view, rect),
         _ => {}
     }
 }

@@ -1,6 +1,6 @@
 //! The levels that meters and wires show. They rise at once and fall slowly.
 
-use crate::desk::Desk;
+use crate::model::Model;
 use graph_core::{Monitor, Node};
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -29,7 +29,7 @@ pub(crate) struct Levels {
 }
 
 impl Levels {
-    pub(crate) fn update(&mut self, desk: &Desk, seconds: f32) {
+    pub(crate) fn update(&mut self, model: &Model, seconds: f32) {
         let fall = 10f32.powf(-FALL_DB_PER_SECOND * seconds / 20.0);
         // Reading a monitor empties it, and several nodes can stand for one bus.
         let mut read = HashMap::new();
@@ -43,18 +43,18 @@ impl Levels {
             };
             Arc::clone(read.entry(Arc::as_ptr(&monitor)).or_insert_with(new))
         };
-        for (bus, monitor) in self.buses.iter_mut().zip(desk.session.bus_monitors()) {
+        for (bus, monitor) in self.buses.iter_mut().zip(model.session.bus_monitors()) {
             *bus = monitor.map(|monitor| reading(monitor, bus.as_ref()));
         }
         let node =
-            |node: &Node| Some((node.id.clone(), reading(desk.session.monitor(node)?, self.nodes.get(&node.id))));
-        self.nodes = desk.patch.nodes.iter().filter_map(node).collect();
+            |node: &Node| Some((node.id.clone(), reading(model.session.monitor(node)?, self.nodes.get(&node.id))));
+        self.nodes = model.patch.nodes.iter().filter_map(node).collect();
 
         let of_node = |node: &Node| {
             let monitor = &self.nodes.get(&node.id)?.monitor;
             Some((0..).map_while(|index| monitor.param(index)).chain([monitor.gain_reduction_db()]))
         };
-        let live_values: Vec<f32> = desk.patch.nodes.iter().filter_map(of_node).flatten().collect();
+        let live_values: Vec<f32> = model.patch.nodes.iter().filter_map(of_node).flatten().collect();
         let mut levels = self.nodes.values().chain(self.buses.iter().flatten()).flat_map(|reading| &reading.latest);
         let moves =
             levels.any(|channels| channels.iter().any(|&level| level > UNSEEN)) || live_values != self.live_values;

@@ -12,8 +12,8 @@ pub(crate) mod scene;
 mod wires;
 mod wiring;
 
-use crate::desk::Desk;
-use crate::faces::Memory;
+use crate::faces::PictureCache;
+use crate::model::Model;
 use crate::palette::Palette;
 use crate::widgets::{named, pen::Pen};
 use crate::{Icon, icon_button, theme};
@@ -60,20 +60,20 @@ pub(crate) struct Canvas {
     /// Where on the canvas the context menu was opened.
     menu_at: Pos2,
     pub levels: Levels,
-    pub memory: Memory,
+    pub cache: PictureCache,
     pub inspected: Option<String>,
     pub hovered: Option<String>,
 }
 
 impl Canvas {
-    pub(crate) fn new(desk: &Desk) -> Self {
-        let saved = desk.session.view().camera;
+    pub(crate) fn new(model: &Model) -> Self {
+        let saved = model.session.view().camera;
         let (centre, zoom) = saved.unwrap_or(([0.0; 2], 1.0));
         Self {
             camera: Camera { centre: centre.into(), zoom, screen: Rect::NOTHING },
             is_fitted: saved.is_none(),
             must_fit: saved.is_none(),
-            scene: Arc::new(Scene::new(desk.patch.clone())),
+            scene: Arc::new(Scene::new(model.patch.clone())),
             selection: BTreeSet::new(),
             selected_wire: None,
             drag: Drag::None,
@@ -81,7 +81,7 @@ impl Canvas {
             loop_offer: None,
             menu_at: Pos2::ZERO,
             levels: Levels::default(),
-            memory: Memory::default(),
+            cache: PictureCache::default(),
             inspected: None,
             hovered: None,
         }
@@ -96,10 +96,10 @@ impl Canvas {
     }
 
     /// Adds a node that works with a dropped file, near the pointer.
-    pub(crate) fn add_with_asset(&mut self, ctx: &egui::Context, desk: &mut Desk, kind: &str, asset: Asset) {
+    pub(crate) fn add_with_asset(&mut self, ctx: &egui::Context, model: &mut Model, kind: &str, asset: Asset) {
         let pointer = ctx.pointer_latest_pos().filter(|&at| self.camera.screen.contains(at));
         let at = pointer.map_or(self.camera.centre, |at| self.camera.on_canvas(at));
-        desk.edit(|patch| {
+        model.edit(|patch| {
             let id = crate::edits::add_node(patch, Kind::named(kind)?, at.round().into())?;
             crate::edits::attach_asset(patch, &id, asset)?;
             room::find_room(patch, &id);
@@ -108,24 +108,24 @@ impl Canvas {
         });
     }
 
-    fn sync(&mut self, desk: &Desk) -> Arc<Scene> {
-        if !Arc::ptr_eq(&self.scene.patch, &desk.patch) {
-            self.scene = Arc::new(Scene::new(desk.patch.clone()));
-            self.selection.retain(|id| desk.patch.node(id).is_some());
-            self.selected_wire.take_if(|wire| !desk.patch.wires.contains(wire));
-            self.memory.forget_others(&desk.patch);
+    fn sync(&mut self, model: &Model) -> Arc<Scene> {
+        if !Arc::ptr_eq(&self.scene.patch, &model.patch) {
+            self.scene = Arc::new(Scene::new(model.patch.clone()));
+            self.selection.retain(|id| model.patch.node(id).is_some());
+            self.selected_wire.take_if(|wire| !model.patch.wires.contains(wire));
+            self.cache.forget_others(&model.patch);
         }
         self.scene.clone()
     }
 
-    pub(crate) fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
+    pub(crate) fn show(&mut self, ui: &mut Ui, model: &mut Model) {
         let area = ui.max_rect();
         ui.set_clip_rect(area);
         self.must_fit |= self.is_fitted && area.height() != self.camera.screen.height();
         self.camera.resize(area);
-        self.levels.update(desk, ui.input(|input| input.unstable_dt.min(0.25)));
-        self.keys(ui, desk);
-        let scene = self.sync(desk);
+        self.levels.update(model, ui.input(|input| input.unstable_dt.min(0.25)));
+        self.keys(ui, model);
+        let scene = self.sync(model);
         if std::mem::take(&mut self.must_fit) {
             self.camera.fit(scene.bounds());
         }
@@ -140,24 +140,24 @@ impl Canvas {
         let pointer =
             background.hover_pos().filter(|_| matches!(self.drag, Drag::None)).map(|at| self.camera.on_canvas(at));
         let hovered_wire = pointer.and_then(|at| scene.path_near(at, WIRE_REACH / self.camera.zoom));
-        self.show_wires(ui, &pen, desk, &scene, hovered_wire);
-        self.background_gestures(ui, desk, &background, hovered_wire.map(|path| &path.wire));
+        self.show_wires(ui, &pen, model, &scene, hovered_wire);
+        self.background_gestures(ui, model, &background, hovered_wire.map(|path| &path.wire));
 
         self.hovered = None;
         let visible =
             |index: &usize| self.camera.rect_on_screen(scene.cards[*index].rect).expand(12.0).intersects(area);
         let mut order: Vec<usize> = (0..scene.cards.len()).filter(visible).collect();
         order.sort_by_key(|&index| self.selection.contains(&scene.patch.nodes[index].id));
-        order.iter().for_each(|&index| self.show_card(ui, &pen, desk, &scene, index));
-        order.iter().for_each(|&index| self.show_messages(ui, &pen, desk, &scene, index));
+        order.iter().for_each(|&index| self.show_card(ui, &pen, model, &scene, index));
+        order.iter().for_each(|&index| self.show_messages(ui, &pen, model, &scene, index));
 
-        self.continue_drag(ui, &pen, desk, &scene);
-        if desk.session.state_error().is_none() {
+        self.continue_drag(ui, &pen, model, &scene);
+        if model.session.state_error().is_none() {
             self.show_hint(ui, &scene);
         }
-        self.show_view_buttons(ui, desk);
-        self.show_palette(ui, desk);
-        self.show_loop_offer(ui, desk);
+        self.show_view_buttons(ui, model);
+        self.show_palette(ui, model);
+        self.show_loop_offer(ui, model);
     }
 
     fn navigate(&mut self, ui: &Ui, background: &Response) {
@@ -177,7 +177,7 @@ impl Canvas {
         self.is_fitted &= pan == Vec2::ZERO;
     }
 
-    fn background_gestures(&mut self, ui: &Ui, desk: &mut Desk, background: &Response, wire: Option<&Wire>) {
+    fn background_gestures(&mut self, ui: &Ui, model: &mut Model, background: &Response, wire: Option<&Wire>) {
         let at = self.camera.on_canvas(background.interact_pointer_pos().unwrap_or(self.camera.screen.center()));
         let (modifiers, pressed_at) = ui.input(|input| (input.modifiers, input.pointer.press_origin()));
         if background.drag_started_by(PointerButton::Primary) && !modifiers.alt {
@@ -191,12 +191,12 @@ impl Canvas {
             }
         }
         if background.double_clicked() {
-            self.run(ui, desk, if wire.is_some() { Command::Delete } else { Command::AddAt(at) });
+            self.run(ui, model, if wire.is_some() { Command::Delete } else { Command::AddAt(at) });
         }
-        background.context_menu(|ui| self.background_menu(ui, desk));
+        background.context_menu(|ui| self.background_menu(ui, model));
     }
 
-    fn continue_drag(&mut self, ui: &Ui, pen: &Pen, desk: &mut Desk, scene: &Scene) {
+    fn continue_drag(&mut self, ui: &Ui, pen: &Pen, model: &mut Model, scene: &Scene) {
         let (pointer, is_down) = ui.input(|input| (input.pointer.latest_pos(), input.pointer.primary_down()));
         let at = pointer.map(|pointer| self.camera.on_canvas(pointer));
         match (std::mem::take(&mut self.drag), at) {
@@ -209,8 +209,8 @@ impl Canvas {
                 pen.painter.rect(self.camera.rect_on_screen(rect), 2.0, fill, outline, StrokeKind::Inside);
                 self.drag = Drag::Box(start, kept);
             }
-            (Drag::Nodes(wire), _) if !is_down => self.drop_nodes(desk, wire),
-            (Drag::Wire(dangling), Some(at)) => self.drag_wire(ui, pen, desk, dangling, at, is_down),
+            (Drag::Nodes(wire), _) if !is_down => self.drop_nodes(model, wire),
+            (Drag::Wire(dangling), Some(at)) => self.drag_wire(ui, pen, model, dangling, at, is_down),
             (drag, _) => self.drag = drag,
         }
         if !is_down {
@@ -255,7 +255,7 @@ impl Canvas {
         }
     }
 
-    fn show_view_buttons(&mut self, ui: &mut Ui, desk: &mut Desk) {
+    fn show_view_buttons(&mut self, ui: &mut Ui, model: &mut Model) {
         let corner = self.camera.screen.left_bottom() + vec2(8.0, -38.0);
         let ui = &mut ui
             .new_child(UiBuilder::new().id_salt("view").max_rect(Rect::from_min_size(corner, vec2(260.0, 30.0))));
@@ -276,7 +276,7 @@ impl Canvas {
                 buttons
                     .into_iter()
                     .filter(|(button, _)| button.clicked())
-                    .for_each(|(_, command)| self.run(ui, desk, command));
+                    .for_each(|(_, command)| self.run(ui, model, command));
             });
         });
     }

@@ -1,7 +1,7 @@
 //! What a right click on a knob offers: a macro, the tempo, and automation.
 
 use super::controls::taper_of;
-use crate::desk::Desk;
+use crate::model::Model;
 use crate::{Control, edits, names};
 use egui::Ui;
 use graph_core::{Event, MACROS, MacroTarget, Node, NoteValue, Param, Unit};
@@ -16,12 +16,12 @@ pub(crate) fn note_values(is_rate: bool) -> Vec<NoteValue> {
     notes
 }
 
-pub(crate) fn show(ui: &mut Ui, desk: &mut Desk, node: &Node, index: usize) {
-    let (specs, param, value) = (node.param_specs(), &node.params()[index], desk.settings(node)[index]);
+pub(crate) fn show(ui: &mut Ui, model: &mut Model, node: &Node, index: usize) {
+    let (specs, param, value) = (node.param_specs(), &node.params()[index], model.settings(node)[index]);
     let spec = &specs[index];
     // A parameter follows one thing at a time, so choosing one lets go of the others.
-    let follow = |desk: &mut Desk, change: &dyn Fn(&mut Param)| {
-        desk.edit(|patch| {
+    let follow = |model: &mut Model, change: &dyn Fn(&mut Param)| {
+        model.edit(|patch| {
             edits::unassign(patch, &node.id, &spec.name, value)?;
             let param = patch.node_mut(&node.id)?.param_mut(&spec.name)?;
             (param.sync, param.automation) = (None, Vec::new());
@@ -30,18 +30,19 @@ pub(crate) fn show(ui: &mut Ui, desk: &mut Desk, node: &Node, index: usize) {
         })
     };
 
-    let assigned = desk.macro_of(&node.id, &spec.name).map(|(slot, _)| slot);
+    let assigned = model.macro_of(&node.id, &spec.name).map(|(slot, _)| slot);
     ui.menu_button("Assign to macro", |ui| {
         egui::Grid::new("slots").num_columns(2).show(ui, |ui| {
             for slot in (1..=MACROS / 2).flat_map(|row| [row, row + MACROS / 2]) {
-                let name = desk.patch.macro_in(slot).map_or(String::new(), |each| each.name.chars().take(20).collect());
+                let name =
+                    model.patch.macro_in(slot).map_or(String::new(), |each| each.name.chars().take(20).collect());
                 let text = if name.is_empty() { format!("Macro {slot}") } else { format!("{slot}  {name}") };
                 let button = egui::Button::selectable(assigned == Some(slot), text).min_size(egui::vec2(110.0, 0.0));
                 if ui.add(button).accessible_name(format!("Assign macro {slot}")).clicked()
                     && assigned != Some(slot)
-                    && follow(desk, &|_| {})
+                    && follow(model, &|_| {})
                 {
-                    assign(desk, node, index, slot, value);
+                    assign(model, node, index, slot, value);
                 }
                 if slot > MACROS / 2 {
                     ui.end_row();
@@ -54,32 +55,32 @@ pub(crate) fn show(ui: &mut Ui, desk: &mut Desk, node: &Node, index: usize) {
     if let Some(slot) = assigned
         && ui.button(format!("Remove from macro {slot}")).clicked()
     {
-        follow(desk, &|_| {});
+        follow(model, &|_| {});
     }
     if matches!(spec.range.unit, Unit::Seconds | Unit::Hertz)
         && ui.selectable_label(param.sync.is_some(), "Follow the tempo").clicked()
     {
-        follow(desk, &|new| new.sync = "1/4".parse().ok().filter(|_| param.sync.is_none()));
+        follow(model, &|new| new.sync = "1/4".parse().ok().filter(|_| param.sync.is_none()));
     }
     if ui.selectable_label(!param.automation.is_empty(), "Automation line").clicked() {
         let line = [Event::Set(value, 0.0), Event::Linear(value, 1.0)];
-        follow(desk, &|new| new.automation = if param.automation.is_empty() { line.to_vec() } else { Vec::new() });
+        follow(model, &|new| new.automation = if param.automation.is_empty() { line.to_vec() } else { Vec::new() });
     }
     ui.separator();
     if spec.range.unit == Unit::Gain
         && assigned.is_none()
         && ui.selectable_label(value.is_sign_negative(), "Invert polarity").clicked()
     {
-        desk.set_param(&node.id, &spec.name, -value);
+        model.set_param(&node.id, &spec.name, -value);
     }
     if ui.button("Reset").clicked() {
-        desk.set_param(&node.id, &spec.name, spec.default);
+        model.set_param(&node.id, &spec.name, spec.default);
     }
 }
 
 /// The macro covers the knob's range. One that was free is named after the knob, and set so that nothing changes.
-fn assign(desk: &mut Desk, node: &Node, index: usize, slot: usize, value: f32) {
-    let (taper, name) = (taper_of(&desk.patch, node, index), node.param_specs()[index].name.to_string());
+fn assign(model: &mut Model, node: &Node, index: usize, slot: usize, value: f32) {
+    let (taper, name) = (taper_of(&model.patch, node, index), node.param_specs()[index].name.to_string());
     let (min, max) = match taper.unit {
         // A straight line up to +24 dB would crowd all useful levels into its start.
         Unit::Gain => (0.0, value.abs().max(1.0).copysign(value)),
@@ -88,13 +89,13 @@ fn assign(desk: &mut Desk, node: &Node, index: usize, slot: usize, value: f32) {
     let mut target = MacroTarget::new(&node.id, &name, min, max);
     target.is_log = taper.is_log() && min > 0.0;
     let position =
-        desk.patch.macro_in(slot).is_none_or(|each| each.targets.is_empty()).then(|| target.position_of(value));
-    let is_assigned = desk.change(|patch| {
+        model.patch.macro_in(slot).is_none_or(|each| each.targets.is_empty()).then(|| target.position_of(value));
+    let is_assigned = model.change(|patch| {
         let each = edits::macro_mut(patch, slot);
         if each.name.is_empty() {
             each.name = node.label.clone().filter(|_| node.params().len() == 1).unwrap_or_else(|| names::words(&name));
         }
         each.targets.push(target);
     });
-    position.into_iter().filter(|_| is_assigned).for_each(|position| desk.set_control(Control::Macro(slot), position));
+    position.into_iter().filter(|_| is_assigned).for_each(|position| model.set_control(Control::Macro(slot), position));
 }

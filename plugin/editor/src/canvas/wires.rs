@@ -2,8 +2,8 @@
 
 use super::scene::{Path, Scene};
 use super::{Canvas, Drag};
-use crate::desk::Desk;
 use crate::faces::{analyser, matrix};
+use crate::model::Model;
 use crate::widgets::named;
 use crate::widgets::{meter, pen::Pen};
 use crate::{names, theme};
@@ -12,7 +12,7 @@ use graph_core::{Target, Unit, Value, picture};
 use std::collections::HashSet;
 
 impl Canvas {
-    pub(super) fn show_wires(&mut self, ui: &Ui, pen: &Pen, desk: &Desk, scene: &Scene, hovered: Option<&Path>) {
+    pub(super) fn show_wires(&mut self, ui: &Ui, pen: &Pen, model: &Model, scene: &Scene, hovered: Option<&Path>) {
         let (picked_up, insertion) = match &self.drag {
             Drag::Wire(dangling) => (dangling.picked_up.as_ref(), None),
             Drag::Nodes(wire) => (None, wire.as_ref()),
@@ -38,14 +38,14 @@ impl Canvas {
                     3.0 * pen.zoom,
                 ));
             } else {
-                let width = 1.0 + 0.8 * (channels_of(desk, path) as f32).log2() + 1.2 * level;
+                let width = 1.0 + 0.8 * (channels_of(model, path) as f32).log2() + 1.2 * level;
                 pen.line(points, width + if is_lit { 1.5 } else { 0.0 }, colour);
             }
         }
         // Wires that leave one port share its count, and wires that are mixed alike share their note.
         let (mut counted, mut noted) = (HashSet::new(), HashSet::new());
         for path in paths {
-            let channels = channels_of(desk, path);
+            let channels = channels_of(model, path);
             if counted.insert((path.from, path.wire.output)) {
                 let colour = theme::colour_of(scene.patch.nodes[path.from].kind().family);
                 pen.badge(
@@ -58,19 +58,19 @@ impl Canvas {
             if noted.insert((path.to, &path.wire.target, channels)) {
                 let above = noted
                     .iter()
-                    .filter(|note| (note.0, note.1) == (path.to, &path.wire.target) && note.2 != mixed_to(desk, path))
+                    .filter(|note| (note.0, note.1) == (path.to, &path.wire.target) && note.2 != mixed_to(model, path))
                     .count();
-                self.show_mixing(ui, pen, desk, scene, path, above);
+                self.show_mixing(ui, pen, model, scene, path, above);
             }
         }
         if let Some(path) = hovered.filter(|_| !ui.ctx().any_popup_open() && self.palette.is_none()) {
-            self.show_contents(ui, desk, scene, path);
+            self.show_contents(ui, model, scene, path);
         }
     }
 
     /// Such as "6 → 2", as the `row`-th note above the input.
-    fn show_mixing(&self, ui: &Ui, pen: &Pen, desk: &Desk, scene: &Scene, path: &Path, row: usize) {
-        let (from, to, node) = (channels_of(desk, path), mixed_to(desk, path), &scene.patch.nodes[path.to]);
+    fn show_mixing(&self, ui: &Ui, pen: &Pen, model: &Model, scene: &Scene, path: &Path, row: usize) {
+        let (from, to, node) = (channels_of(model, path), mixed_to(model, path), &scene.patch.nodes[path.to]);
         if from == to || to == 0 {
             return;
         }
@@ -105,14 +105,14 @@ impl Canvas {
     }
 
     /// The waveform and the spectrum of the wire under the pointer.
-    fn show_contents(&mut self, ui: &Ui, desk: &Desk, scene: &Scene, path: &Path) {
+    fn show_contents(&mut self, ui: &Ui, model: &Model, scene: &Scene, path: &Path) {
         let (source, sink) = (&scene.patch.nodes[path.from], &scene.patch.nodes[path.to]);
         let tooltip =
             Tooltip::always_open(ui.ctx().clone(), ui.layer_id(), Id::unique("wire contents"), PopupAnchor::Pointer);
         tooltip.gap(18.0).show(|ui| {
             ui.set_width(240.0);
             ui.add(egui::Label::new(format!("{} → {}", names::title(source), names::title(sink))).truncate());
-            let (channels, peak) = (channels_of(desk, path), self.levels.peak(&source.id, path.wire.output));
+            let (channels, peak) = (channels_of(model, path), self.levels.peak(&source.id, path.wire.output));
             let peak = if matches!(path.wire.target, Target::Param(_)) { Unit::Plain } else { Unit::Gain }
                 .format(if peak < 1e-6 { 0.0 } else { peak.into() });
             ui.weak(format!("{channels} {}, peak {peak}", if channels == 1 { "channel" } else { "channels" }));
@@ -123,26 +123,27 @@ impl Canvas {
             let (rect, response) = ui.allocate_exact_size(vec2(240.0, 130.0), Sense::hover());
             named(response, Role::Image, || "Waveform and spectrum".to_owned());
             let (pen, rate, colour) =
-                (Pen::plain(ui), desk.session.format().sample_rate, theme::colour_of(source.kind().family));
-            let analyser = self.memory.wire_analyser(source);
-            desk.session.probe(&reading.monitor, path.wire.output, |scope| {
+                (Pen::plain(ui), model.session.format().sample_rate, theme::colour_of(source.kind().family));
+            let analyser = self.cache.wire_analyser(source);
+            model.session.probe(&reading.monitor, path.wire.output, |scope| {
                 analyser::paint(&pen, rect, analyser, scope, rate, colour)
             });
         });
     }
 }
 
-fn channels_of(desk: &Desk, path: &Path) -> usize {
-    desk.report
+fn channels_of(model: &Model, path: &Path) -> usize {
+    model
+        .report
         .node(&path.wire.from)
         .and_then(|facts| facts.outputs.get(path.wire.output))
         .map_or(1, |&channels| channels.max(1))
 }
 
-fn mixed_to(desk: &Desk, path: &Path) -> usize {
+fn mixed_to(model: &Model, path: &Path) -> usize {
     match path.wire.target {
         Target::Input(input) => {
-            desk.report.node(&path.wire.to).and_then(|facts| facts.inputs.get(input)).copied().unwrap_or(0)
+            model.report.node(&path.wire.to).and_then(|facts| facts.inputs.get(input)).copied().unwrap_or(0)
         }
         Target::Param(_) => 1,
     }

@@ -2,7 +2,7 @@
 
 use super::scene::{self, Card, HEADER, Item};
 use super::{Canvas, Drag, room};
-use crate::desk::Desk;
+use crate::model::Model;
 use crate::palette::Needs;
 use crate::widgets::{main_button, pen::Pen};
 use crate::{edits, names, theme};
@@ -56,21 +56,21 @@ impl Dangling {
         Self { fixed, picked_up, judged: None }
     }
 
-    fn judge(&mut self, desk: &Desk, end: &End) -> Verdict {
+    fn judge(&mut self, model: &Model, end: &End) -> Verdict {
         if let Some((_, verdict)) = self.judged.as_ref().filter(|judged| judged.0 == *end) {
             return verdict.clone();
         }
         let check = |wire: &Wire, delay_at: Option<Pos2>| {
-            let mut patch = Patch::clone(&desk.patch);
+            let mut patch = Patch::clone(&model.patch);
             rewire(&mut patch, self.picked_up.as_ref(), wire.clone(), delay_at)?;
-            patch.check(desk.session.format())
+            patch.check(model.session.format())
         };
         let verdict = match self.fixed.wire_to(end) {
             None if matches!(end, End::Outlet(..)) => {
                 Verdict::Refused("An output goes to an input or a knob, not to another output.".into())
             }
             None => Verdict::Refused("An input takes a wire from an output, not from another input.".into()),
-            Some(wire) if desk.patch.wires.contains(&wire) && self.picked_up.as_ref() != Some(&wire) => {
+            Some(wire) if model.patch.wires.contains(&wire) && self.picked_up.as_ref() != Some(&wire) => {
                 Verdict::Refused("These two are already wired.".into())
             }
             Some(wire) => match check(&wire, None) {
@@ -174,7 +174,7 @@ impl Canvas {
         &mut self,
         ui: &Ui,
         pen: &Pen,
-        desk: &mut Desk,
+        model: &mut Model,
         mut dangling: Dangling,
         at: Pos2,
         is_held: bool,
@@ -186,17 +186,17 @@ impl Canvas {
         };
         let found = self.end_at(at, &dangling.fixed);
         let is_back_at_start = found.as_ref().is_some_and(|found| found.0 == dangling.fixed);
-        let target = found.filter(|_| !is_back_at_start).map(|(end, rect)| (dangling.judge(desk, &end), end, rect));
+        let target = found.filter(|_| !is_back_at_start).map(|(end, rect)| (dangling.judge(model, &end), end, rect));
         if !is_held {
             let wire = target.as_ref().and_then(|target| dangling.fixed.wire_to(&target.1));
             match (target.map(|target| target.0), wire, dangling.picked_up) {
                 (Some(Verdict::Allowed), Some(wire), old) if old.as_ref() != Some(&wire) => {
-                    _ = desk.edit(|patch| rewire(patch, old.as_ref(), wire, None))
+                    _ = model.edit(|patch| rewire(patch, old.as_ref(), wire, None))
                 }
                 (Some(Verdict::NeedsDelay), Some(new), old) => {
                     self.loop_offer = Some(LoopOffer { old, new, at: start.lerp(at, 0.5) })
                 }
-                (None, _, Some(old)) => _ = desk.change(|patch| patch.wires.retain(|wire| *wire != old)),
+                (None, _, Some(old)) => _ = model.change(|patch| patch.wires.retain(|wire| *wire != old)),
                 (None, _, None) if !is_back_at_start && self.camera.screen.contains(self.camera.on_screen(at)) => {
                     self.ask_for_node(at, Attach::To(dangling.fixed));
                 }
@@ -236,7 +236,7 @@ impl Canvas {
         self.drag = Drag::Wire(dangling);
     }
 
-    pub(super) fn show_loop_offer(&mut self, ui: &Ui, desk: &mut Desk) {
+    pub(super) fn show_loop_offer(&mut self, ui: &Ui, model: &mut Model) {
         let Some(offer) = self.loop_offer.take() else { return };
         let place =
             Area::new(Id::unique("loop offer")).order(Order::Foreground).fixed_pos(self.camera.on_screen(offer.at));
@@ -250,19 +250,19 @@ impl Canvas {
         });
         let is_dismissed = ui.input(|input| input.pointer.any_pressed()) && !shown.response.contains_pointer();
         match shown.inner {
-            (true, _) => _ = desk.edit(|patch| rewire(patch, offer.old.as_ref(), offer.new, Some(offer.at))),
+            (true, _) => _ = model.edit(|patch| rewire(patch, offer.old.as_ref(), offer.new, Some(offer.at))),
             (_, false) if !is_dismissed => self.loop_offer = Some(offer),
             _ => {}
         }
     }
 
-    pub(super) fn show_palette(&mut self, ui: &Ui, desk: &mut Desk) {
+    pub(super) fn show_palette(&mut self, ui: &Ui, model: &mut Model) {
         let Some((mut palette, at, attach)) = self.palette.take() else { return };
         let kind = match palette.show(ui.ctx()) {
             Ok(kind) => kind,
             Err(stays_open) => return self.palette = stays_open.then_some((palette, at, attach)),
         };
-        desk.edit(|patch| {
+        model.edit(|patch| {
             let id = edits::add_node(patch, kind, (at - vec2(0.0, HEADER / 2.0)).round().into())?;
             match &attach {
                 Attach::Nothing => {}
@@ -285,7 +285,7 @@ impl Canvas {
             Ok(())
         });
         // A node that lands outside the window would seem not to have been added.
-        let scene = self.sync(desk);
+        let scene = self.sync(model);
         if scene
             .cards
             .last()

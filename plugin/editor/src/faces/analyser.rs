@@ -1,6 +1,6 @@
 //! A spectrum above a waveform, for the analyser node and for wires.
 
-use super::{DECADES, Stage, grid, hertz_at, plot};
+use super::{CardView, DECADES, grid, hertz_at, plot};
 use crate::theme;
 use crate::widgets::pen::Pen;
 use egui::{Align2, Color32, Rect};
@@ -8,16 +8,16 @@ use graph_core::{Analyser, Scope};
 
 const POINTS: usize = 110;
 
-pub(super) fn draw(stage: &mut Stage, rect: Rect) {
-    let Some(scope) = stage.levels.of(&stage.node.id).and_then(|reading| reading.monitor.scope()) else {
-        stage.well(rect).text(rect, Align2::CENTER_CENTER, "No audio is running", 10.5, theme::FAINT);
+pub(super) fn draw(view: &mut CardView, rect: Rect) {
+    let Some(scope) = view.levels.of(&view.node.id).and_then(|reading| reading.monitor.scope()) else {
+        view.well(rect).text(rect, Align2::CENTER_CENTER, "No audio is running", 10.5, theme::FAINT);
         return;
     };
-    let analyser = stage.memory.analysers.entry(stage.node.id.clone()).or_insert_with(|| Analyser::new(stage.node));
-    if !analyser.suits(stage.node) {
-        *analyser = Analyser::new(stage.node);
+    let analyser = view.cache.analysers.entry(view.node.id.clone()).or_insert_with(|| Analyser::new(view.node));
+    if !analyser.suits(view.node) {
+        *analyser = Analyser::new(view.node);
     }
-    paint(stage.pen, rect, analyser, scope, stage.desk.session.format().sample_rate, stage.colour);
+    paint(view.pen, rect, analyser, scope, view.model.session.format().sample_rate, view.colour);
 }
 
 pub(crate) fn paint(pen: &Pen, rect: Rect, analyser: &mut Analyser, scope: &Scope, sample_rate: u32, colour: Color32) {

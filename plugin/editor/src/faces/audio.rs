@@ -1,6 +1,6 @@
 //! The waveform of a response or a sample, and the row that chooses its file.
 
-use super::Stage;
+use super::CardView;
 use crate::canvas::controls::button;
 use crate::{Editor, FileKind, Icon, theme};
 use egui::{Align2, Mesh, Rect, pos2, vec2};
@@ -36,9 +36,9 @@ fn summary(audio: &Audio) -> (Vec<f32>, String) {
     (peaks.iter().map(|peak| (peak / loudest).sqrt()).collect(), format!("{length}, {} ch", audio.channels.len()))
 }
 
-pub(super) fn draw(stage: &mut Stage, rect: Rect) {
-    let (node, pen, patch) = (stage.node, stage.well(rect), stage.desk.patch.clone());
-    let waveform = stage.memory.waveforms.entry(node.id.clone()).or_default();
+pub(super) fn draw(view: &mut CardView, rect: Rect) {
+    let (node, pen, patch) = (view.node, view.well(rect), view.model.patch.clone());
+    let waveform = view.cache.waveforms.entry(node.id.clone()).or_default();
     let wanted =
         Some((node.option_specs().iter().map(|spec| node.option(spec.name)).collect(), patch.asset_of(node).cloned()));
     if waveform.of != wanted && !waveform.is_pending {
@@ -47,8 +47,8 @@ pub(super) fn draw(stage: &mut Stage, rect: Rect) {
         let file = |patch: &Patch, node: &Node| patch.asset_of(node)?.audio().map(summary);
         let work =
             move || picture::impulse_response(&patch, &node).as_ref().map(summary).or_else(|| file(&patch, &node));
-        stage.desk.jobs.run(work, move |editor: &mut Editor, shown| {
-            if let Some(waveform) = editor.canvas.memory.waveforms.get_mut(&id) {
+        view.model.jobs.run(work, move |editor: &mut Editor, shown| {
+            if let Some(waveform) = editor.canvas.cache.waveforms.get_mut(&id) {
                 (waveform.shown, waveform.is_pending) = (shown, false);
             }
         });
@@ -69,7 +69,7 @@ pub(super) fn draw(stage: &mut Stage, rect: Rect) {
         let size = vec2(inner.width() / COLUMNS as f32, (peak * inner.height()).max(1.0));
         bars.add_colored_rect(
             Rect::from_center_size(centre, size),
-            theme::WELL.lerp_to_gamma(stage.colour, 0.35 + 0.5 * peak),
+            theme::WELL.lerp_to_gamma(view.colour, 0.35 + 0.5 * peak),
         );
     }
     pen.painter.add(bars);
@@ -103,29 +103,29 @@ fn neighbour(path: &Path, is_next: bool) -> Option<PathBuf> {
     files.get(index).cloned()
 }
 
-pub(crate) fn file_row(stage: &mut Stage, mut rect: Rect) {
-    let (node, patch) = (stage.node, stage.desk.patch.clone());
+pub(crate) fn file_row(view: &mut CardView, mut rect: Rect) {
+    let (node, patch) = (view.node, view.model.patch.clone());
     let path = patch.asset_of(node).filter(|asset| asset.audio().is_some()).and_then(Asset::path);
     for (icon, name) in [(Icon::Right, "next file"), (Icon::Left, "previous file")] {
         let Some(path) = &path else { break };
         let (rest, corner) = rect.split_left_right_at_x(rect.right() - rect.height());
-        if button(stage, corner, name, "", Some(icon)).on_hover_text(format!("The {name} in the folder")).clicked() {
-            let tried = &mut stage.memory.waveforms.entry(node.id.clone()).or_default().tried;
+        if button(view, corner, name, "", Some(icon)).on_hover_text(format!("The {name} in the folder")).clicked() {
+            let tried = &mut view.cache.waveforms.entry(node.id.clone()).or_default().tried;
             let from = tried.take().filter(|tried| tried.1 == *path).map_or_else(|| path.clone(), |tried| tried.0);
             match neighbour(&from, icon == Icon::Right) {
                 Some(other) => {
                     *tried = Some((other.clone(), path.clone()));
-                    stage.desk.load_asset(&node.id, other);
+                    view.model.load_asset(&node.id, other);
                 }
-                None => stage
-                    .desk
+                None => view
+                    .model
                     .notices
                     .error(graph_core::Error::new("its folder is gone, or holds no audio").at_node(&node.id)),
             }
         }
-        rect = rest.with_max_x(rest.right() - 2.0 * stage.pen.zoom);
+        rect = rest.with_max_x(rest.right() - 2.0 * view.pen.zoom);
     }
-    if button(stage, rect, "file", &file_name(&patch, node), path.is_none().then_some(Icon::Folder)).clicked() {
-        stage.desk.choose_asset(node);
+    if button(view, rect, "file", &file_name(&patch, node), path.is_none().then_some(Icon::Folder)).clicked() {
+        view.model.choose_asset(node);
     }
 }

@@ -1,6 +1,6 @@
 //! A parameter's automation as a line with points that can be dragged, added and removed.
 
-use super::{Stage, locate, plot};
+use super::{CardView, locate, plot};
 use crate::canvas::controls::taper_of;
 use crate::widgets::field::widen;
 use crate::{names, theme};
@@ -30,16 +30,16 @@ fn end_of(event: &Event) -> f64 {
     }
 }
 
-pub(crate) fn draw(stage: &mut Stage, rect: Rect, index: usize) {
-    let (node, pen) = (stage.node, stage.well(rect));
+pub(crate) fn draw(view: &mut CardView, rect: Rect, index: usize) {
+    let (node, pen) = (view.node, view.well(rect));
     let (param, name, taper) =
-        (&node.params()[index], node.param_specs()[index].name.to_string(), taper_of(&stage.desk.patch, node, index));
+        (&node.params()[index], node.param_specs()[index].name.to_string(), taper_of(&view.model.patch, node, index));
     let last = param.automation.iter().map(end_of).fold(0.0, f64::max);
-    let seconds = f64::from(stage.steady_scale(("lane", index), if last > 0.0 { 1.2 * last as f32 } else { 1.0 }));
+    let seconds = f64::from(view.steady_scale(("lane", index), if last > 0.0 { 1.2 * last as f32 } else { 1.0 }));
     let inner = rect.shrink(6.0 * pen.zoom);
     let times: Vec<f64> = (0..POINTS).map(|point| seconds * point as f64 / (POINTS - 1) as f64).collect();
     let values = picture::automation(param, &times).unwrap_or_default();
-    pen.area(plot(inner, values.iter().map(|&value| taper.turn_of(value))), rect.bottom(), stage.colour);
+    pen.area(plot(inner, values.iter().map(|&value| taper.turn_of(value))), rect.bottom(), view.colour);
     let caption = format!("{}, {}", names::words(&name), Unit::Seconds.format(last));
     pen.text(rect.shrink(3.0 * pen.zoom), Align2::LEFT_BOTTOM, &caption, 9.5, theme::MUTED);
 
@@ -50,7 +50,7 @@ pub(crate) fn draw(stage: &mut Stage, rect: Rect, index: usize) {
         )
     };
     let mut events = param.automation.clone();
-    let (lane, _) = stage.grab(
+    let (lane, _) = view.grab(
         rect,
         &format!("{name} automation"),
         "Double-click to add a point. Drag one to move it; right-click to remove it.",
@@ -65,12 +65,12 @@ pub(crate) fn draw(stage: &mut Stage, rect: Rect, index: usize) {
         let Some((&mut value, &mut time)) = point_of(&mut event.clone()) else { continue };
         let centre = inner.lerp_inside([(time / seconds) as f32, 1.0 - taper.turn_of(value)]);
         let help = format!("{} at {}", taper.text(value), Unit::Seconds.format(time));
-        let (response, dragged) = stage.grab(
+        let (response, dragged) = view.grab(
             Rect::from_center_size(centre, Vec2::splat(12.0 * pen.zoom)),
             &format!("{name} point {}", number + 1),
             &help,
         );
-        pen.handle(centre, stage.colour, response.hovered());
+        pen.handle(centre, view.colour, response.hovered());
         if let Some((new, (value, time))) = dragged.map(point_at).zip(events.get_mut(number).and_then(point_of)) {
             (*value, *time) = new;
         } else if response.secondary_clicked() {
@@ -78,6 +78,6 @@ pub(crate) fn draw(stage: &mut Stage, rect: Rect, index: usize) {
         }
     }
     if events != param.automation {
-        stage.desk.edit(|patch| patch.node_mut(&node.id)?.param_mut(&name).map(|param| param.automation = events));
+        view.model.edit(|patch| patch.node_mut(&node.id)?.param_mut(&name).map(|param| param.automation = events));
     }
 }

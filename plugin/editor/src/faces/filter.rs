@@ -1,6 +1,6 @@
 //! A filter's frequency response. Dragging sets a biquad's frequency, and its gain or its resonance.
 
-use super::{DECADES, Stage, grid, hertz_at, locate, plot, way_of};
+use super::{CardView, DECADES, grid, hertz_at, locate, plot, way_of};
 use crate::widgets::{meter::decibels, taper::Taper};
 use egui::Rect;
 use graph_core::{Unit, picture};
@@ -8,10 +8,10 @@ use graph_core::{Unit, picture};
 const REACH_DB: f32 = 26.0;
 const POINTS: usize = 72;
 
-pub(super) fn draw(stage: &mut Stage, rect: Rect) {
-    let (node, pen, rate) = (stage.node, stage.well(rect), stage.desk.session.format().sample_rate);
+pub(super) fn draw(view: &mut CardView, rect: Rect) {
+    let (node, pen, rate) = (view.node, view.well(rect), view.model.session.format().sample_rate);
     grid(&pen, rect, &DECADES, &[0.5]);
-    let values = stage.values_of(node);
+    let values = view.values_of(node);
     let centre = values.first().map(|hertz| hertz * (values[3] / 1200.0).exp2());
     let mut hertz: Vec<f32> = (0..POINTS).map(|point| hertz_at(point as f32 / (POINTS - 1) as f32)).collect();
     // A narrow peak would fall between the points.
@@ -26,7 +26,7 @@ pub(super) fn draw(stage: &mut Stage, rect: Rect) {
         true => 0.92 - 0.84 * (-phase / std::f32::consts::TAU).rem_euclid(1.0),
         false => 0.5 + decibels(gain) / (2.0 * REACH_DB),
     };
-    pen.area(plot(rect, response.iter().map(height)), rect.bottom(), stage.colour);
+    pen.area(plot(rect, response.iter().map(height)), rect.bottom(), view.colour);
     if centre.is_none() {
         return;
     }
@@ -39,12 +39,12 @@ pub(super) fn draw(stage: &mut Stage, rect: Rect) {
         Taper::of(spec.range)
     };
     let (response, dragged) =
-        stage.grab(rect, "response", "Drag sideways for the frequency, and up or down for the gain or the resonance.");
+        view.grab(rect, "response", "Drag sideways for the frequency, and up or down for the gain or the resonance.");
     let handle =
-        rect.lerp_inside([way_of(stage.settings[0]).clamp(0.0, 1.0), 1.0 - taper.turn_of(stage.settings[upwards])]);
-    stage.pen.handle(handle, stage.colour, response.hovered());
+        rect.lerp_inside([way_of(view.settings[0]).clamp(0.0, 1.0), 1.0 - taper.turn_of(view.settings[upwards])]);
+    view.pen.handle(handle, view.colour, response.hovered());
     if let Some(way) = dragged.map(|at| locate(rect, at)) {
-        stage.set("frequency", hertz_at(way.x));
-        stage.set(&spec.name, taper.value_at(way.y));
+        view.set("frequency", hertz_at(way.x));
+        view.set(&spec.name, taper.value_at(way.y));
     }
 }

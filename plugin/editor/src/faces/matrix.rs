@@ -1,6 +1,6 @@
 //! A matrix of gains between channels: the remix node's, whose cells can be dragged, and that of a mixing input.
 
-use super::Stage;
+use super::CardView;
 use crate::theme;
 use crate::widgets::{field, knob::dragged_value, pen::Pen, taper::Taper};
 use egui::{Align2, Color32, Rect, Vec2, vec2};
@@ -47,29 +47,29 @@ pub(super) fn remix_size(node: &Node) -> Vec2 {
     picture::remix_matrix(node).map_or(Vec2::ZERO, |matrix| size(&matrix))
 }
 
-pub(super) fn draw_remix(stage: &mut Stage, rect: Rect) {
-    let Some(matrix) = picture::remix_matrix(stage.node) else { return };
-    paint(stage.pen, rect, &matrix, stage.colour);
+pub(super) fn draw_remix(view: &mut CardView, rect: Rect) {
+    let Some(matrix) = picture::remix_matrix(view.node) else { return };
+    paint(view.pen, rect, &matrix, view.colour);
     let taper = Taper::linear(Unit::Plain, (-2.0, 2.0));
     for (row, column) in
         (0..matrix.outputs.len()).flat_map(|row| (0..matrix.inputs.len()).map(move |column| (row, column)))
     {
         let name = format!("{} to {}", matrix.inputs[column], matrix.outputs[row]);
-        let (response, _) = stage.grab(
+        let (response, _) = view.grab(
             cell(rect, &matrix, row + 1, column + 1),
             &name,
             "Drag or click to set the gain; right-click to reset all.",
         );
         let gain = matrix.gains[row][column] as f32;
-        let dragged = dragged_value(stage.ui, &response, taper, gain).map(|gain| (gain * 50.0).round() / 50.0);
-        if let Some(gain) = dragged.or(field::typed_number(stage.ui, &response, taper, gain)) {
+        let dragged = dragged_value(view.ui, &response, taper, gain).map(|gain| (gain * 50.0).round() / 50.0);
+        if let Some(gain) = dragged.or(field::typed_number(view.ui, &response, taper, gain)) {
             let mut gains = matrix.gains.clone();
             gains[row][column] = field::widen(gain);
-            stage.desk.set_option(&stage.node.id, "matrix", Value::Rows(gains.into()));
+            view.model.set_option(&view.node.id, "matrix", Value::Rows(gains.into()));
         }
         response.context_menu(|ui| {
             if ui.button("Use the standard gains").clicked() {
-                stage.desk.set_option(&stage.node.id, "matrix", Value::None);
+                view.model.set_option(&view.node.id, "matrix", Value::None);
             }
         });
     }

@@ -13,7 +13,7 @@ mod shaper;
 mod signals;
 
 use crate::canvas::levels::Levels;
-use crate::desk::Desk;
+use crate::model::Model;
 use crate::theme;
 use crate::widgets::pen::Pen;
 use egui::{Color32, CursorIcon, Id, PointerButton, Pos2, Rect, Response, Sense, Ui, Vec2, vec2};
@@ -23,7 +23,7 @@ use std::collections::{HashMap, VecDeque};
 pub(crate) struct Face {
     /// Of the picture, at least; zero if there is none.
     pub size: fn(&Node) -> Vec2,
-    pub draw: fn(&mut Stage, Rect),
+    pub draw: fn(&mut CardView, Rect),
     /// The options on the card; `None` for all that fit there. The inspector has every one.
     options: Option<&'static [&'static str]>,
 }
@@ -97,14 +97,14 @@ pub(crate) fn set_option(node: &mut Node, name: &str, value: Value) -> Result<()
 
 /// What pictures keep from one frame to the next, by node.
 #[derive(Default)]
-pub(crate) struct Memory {
+pub(crate) struct PictureCache {
     analysers: HashMap<String, Analyser>,
     waveforms: HashMap<String, audio::Waveform>,
     traces: HashMap<String, VecDeque<f32>>,
     wire_analyser: Option<Analyser>,
 }
 
-impl Memory {
+impl PictureCache {
     pub(crate) fn forget_others(&mut self, patch: &Patch) {
         self.analysers.retain(|id, _| patch.node(id).is_some());
         self.waveforms.retain(|id, _| patch.node(id).is_some());
@@ -117,19 +117,19 @@ impl Memory {
 }
 
 /// What a card's controls and pictures are drawn with.
-pub(crate) struct Stage<'a> {
+pub(crate) struct CardView<'a> {
     pub ui: &'a mut Ui,
     pub pen: &'a Pen,
-    pub desk: &'a mut Desk,
+    pub model: &'a mut Model,
     pub node: &'a Node,
     pub colour: Color32,
     /// Each parameter's value, or its macro's.
     pub settings: Vec<f32>,
     pub levels: &'a Levels,
-    pub memory: &'a mut Memory,
+    pub cache: &'a mut PictureCache,
 }
 
-impl Stage<'_> {
+impl CardView<'_> {
     /// A parameter with its wires and automation, if the node is running.
     pub(crate) fn live(&self, index: usize) -> Option<f32> {
         self.levels.of(&self.node.id)?.monitor.param(index)
@@ -137,9 +137,9 @@ impl Stage<'_> {
 
     /// The settings, except where wires or automation move a parameter.
     fn values_of(&self, node: &Node) -> Vec<f32> {
-        let mut values = self.desk.settings(node);
+        let mut values = self.model.settings(node);
         for (index, value) in values.iter_mut().enumerate() {
-            if crate::edits::is_modulated(&self.desk.patch, node, index) {
+            if crate::edits::is_modulated(&self.model.patch, node, index) {
                 *value = self.levels.of(&node.id).and_then(|reading| reading.monitor.param(index)).unwrap_or(*value);
             }
         }
@@ -148,7 +148,7 @@ impl Stage<'_> {
 
     fn set(&mut self, param: &str, value: f32) {
         let rounded = format!("{value:.2e}").parse().unwrap_or(value);
-        self.desk.set_param(&self.node.id, param, rounded);
+        self.model.set_param(&self.node.id, param, rounded);
     }
 
     /// Paints a picture's background, and returns a pen that stays inside it.

@@ -1,6 +1,6 @@
 //! The 3D panner from above, with the listener, the source and its cone. The source and its aim can be dragged.
 
-use super::Stage;
+use super::CardView;
 use crate::theme;
 use crate::widgets::pen::direction;
 use egui::{Align2, Mesh, Rect, Vec2, vec2};
@@ -8,15 +8,15 @@ use graph_core::{Unit, Value};
 
 const AIM_REACH: f32 = 26.0;
 
-pub(super) fn draw(stage: &mut Stage, rect: Rect) {
-    let (node, pen, patch) = (stage.node, stage.well(rect), stage.desk.patch.clone());
+pub(super) fn draw(view: &mut CardView, rect: Rect) {
+    let (node, pen, patch) = (view.node, view.well(rect), view.model.patch.clone());
     let flat = |values: &[f32], first: usize| vec2(values[first], values[first + 2]);
     let listener =
-        patch.nodes.iter().find(|node| node.kind().name == "listener").map(|listener| stage.values_of(listener));
+        patch.nodes.iter().find(|node| node.kind().name == "listener").map(|listener| view.values_of(listener));
     let (ears, nose) = listener.map_or((Vec2::ZERO, -Vec2::Y), |values| (flat(&values, 0), flat(&values, 3)));
-    let values = stage.values_of(node);
-    let furthest = (flat(&stage.settings, 0) - ears).length().max((flat(&values, 0) - ears).length() / 1.3);
-    let radius = stage.steady_scale(("radius", 0), (furthest * 1.1).log2().ceil().exp2().clamp(2.0, 1e6));
+    let values = view.values_of(node);
+    let furthest = (flat(&view.settings, 0) - ears).length().max((flat(&values, 0) - ears).length() / 1.3);
+    let radius = view.steady_scale(("radius", 0), (furthest * 1.1).log2().ceil().exp2().clamp(2.0, 1e6));
     let scale = 0.46 * rect.height() / radius;
     for ring in [0.5, 1.0] {
         pen.painter.circle_stroke(rect.center(), ring * radius * scale, pen.stroke(1.0, theme::GRID));
@@ -30,7 +30,7 @@ pub(super) fn draw(stage: &mut Stage, rect: Rect) {
         let Value::Number(degrees) = node.option(option) else { continue };
         let (middle, half) = (aim.x.atan2(-aim.y), (degrees.abs().min(360.0) as f32 / 2.0).to_radians());
         let mut fan = Mesh::default();
-        fan.colored_vertex(source, stage.colour.gamma_multiply(strength * 2.0));
+        fan.colored_vertex(source, view.colour.gamma_multiply(strength * 2.0));
         for step in 0..=24 {
             fan.colored_vertex(
                 source + 52.0 * pen.zoom * direction(middle + half * (step as f32 / 12.0 - 1.0)),
@@ -46,23 +46,23 @@ pub(super) fn draw(stage: &mut Stage, rect: Rect) {
     {
         pen.painter.circle_filled(rect.center() + offset, head * size, theme::FAINT);
     }
-    pen.painter.circle_filled(source, 4.5 * pen.zoom, stage.colour);
+    pen.painter.circle_filled(source, 4.5 * pen.zoom, view.colour);
 
-    let (response, dragged) = stage.grab(rect, "position", "Drag the source around the listener, who faces up.");
-    pen.handle(place(flat(&stage.settings, 0)), stage.colour, response.hovered());
+    let (response, dragged) = view.grab(rect, "position", "Drag the source around the listener, who faces up.");
+    pen.handle(place(flat(&view.settings, 0)), view.colour, response.hovered());
     if let Some(position) = dragged.map(|at| ears + (rect.clamp(at) - rect.center()) / scale) {
-        stage.set("positionX", position.x);
-        stage.set("positionZ", position.y);
+        view.set("positionX", position.x);
+        view.set("positionZ", position.y);
     }
     if has_cone {
         let tip = source + aim.normalized() * AIM_REACH * pen.zoom;
         let (response, dragged) =
-            stage.grab(Rect::from_center_size(tip, Vec2::splat(12.0 * pen.zoom)), "aim", "Drag to turn the cone.");
-        pen.line(vec![source, tip], 1.0, stage.colour);
+            view.grab(Rect::from_center_size(tip, Vec2::splat(12.0 * pen.zoom)), "aim", "Drag to turn the cone.");
+        pen.line(vec![source, tip], 1.0, view.colour);
         pen.handle(tip, theme::TEXT, response.hovered());
         if let Some(aim) = dragged.map(|at| (at - source).normalized()) {
-            stage.set("orientationX", aim.x);
-            stage.set("orientationZ", aim.y);
+            view.set("orientationX", aim.x);
+            view.set("orientationZ", aim.y);
         }
     }
 }

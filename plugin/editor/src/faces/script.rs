@@ -1,6 +1,6 @@
 //! A script's text, edited in its node, with the line of an error marked.
 
-use super::Stage;
+use super::CardView;
 use crate::theme;
 use egui::text::LayoutJob;
 use egui::{Align2, FontId, Frame, Id, Rect, TextBuffer, TextEdit, Ui, UiBuilder, Vec2, pos2, vec2};
@@ -22,9 +22,9 @@ pub(super) fn size(node: &Node) -> Vec2 {
         + vec2(GUTTER + 10.0, 10.0)
 }
 
-pub(super) fn draw(stage: &mut Stage, rect: Rect) {
-    let (node, pen, mut code) = (stage.node, stage.well(rect), code_of(stage.node));
-    let problem = stage.desk.report.problems.iter().find(|problem| problem.node() == Some(&node.id));
+pub(super) fn draw(view: &mut CardView, rect: Rect) {
+    let (node, pen, mut code) = (view.node, view.well(rect), code_of(view.node));
+    let problem = view.model.report.problems.iter().find(|problem| problem.node() == Some(&node.id));
     let wrong_line =
         problem.and_then(|problem| problem.cause().strip_prefix("line ")?.split(':').next()?.parse::<usize>().ok());
     let (font, inner) = (pen.font(FontId::monospace(TEXT_SIZE)), rect.shrink(5.0 * pen.zoom));
@@ -34,7 +34,7 @@ pub(super) fn draw(stage: &mut Stage, rect: Rect) {
         ui.painter().layout_job(job)
     };
     let room = inner.with_min_x(inner.left() + GUTTER * pen.zoom);
-    let ui = &mut stage.ui.new_child(UiBuilder::new().id_salt(&node.id).max_rect(room));
+    let ui = &mut view.ui.new_child(UiBuilder::new().id_salt(&node.id).max_rect(room));
     ui.shrink_clip_rect(rect);
     let behind = ui.painter().add(egui::Shape::Noop);
     let edit =
@@ -57,6 +57,6 @@ pub(super) fn draw(stage: &mut Stage, rect: Rect) {
         );
     }
     if output.response.response.accessible_name(format!("{} code", node.id)).changed() {
-        stage.desk.set_option(&node.id, "code", Value::Text(code));
+        view.model.set_option(&node.id, "code", Value::Text(code));
     }
 }

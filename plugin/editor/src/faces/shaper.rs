@@ -1,6 +1,6 @@
 //! The shaper's curve, which can be drawn on or picked from stock shapes.
 
-use super::{Stage, grid, locate, plot};
+use super::{CardView, grid, locate, plot};
 use crate::Icon;
 use crate::canvas::controls::button;
 use egui::{Popup, Rect};
@@ -39,31 +39,31 @@ fn output_at(curve: &Value, x: f64) -> f64 {
     points[index] + (points[index + 1] - points[index]) * (at - index as f64)
 }
 
-pub(super) fn draw(stage: &mut Stage, whole: Rect) {
-    let (node, zoom, curve) = (stage.node, stage.pen.zoom, stage.node.option("curve"));
+pub(super) fn draw(view: &mut CardView, whole: Rect) {
+    let (node, zoom, curve) = (view.node, view.pen.zoom, view.node.option("curve"));
     let rect = whole.with_max_y(whole.bottom() - 25.0 * zoom);
-    let (pen, inner) = (stage.well(rect), rect.shrink(4.0 * zoom));
+    let (pen, inner) = (view.well(rect), rect.shrink(4.0 * zoom));
     grid(&pen, rect, &[0.5], &[0.5]);
     let heights = (0..65).map(|point| 0.5 + 0.5 * output_at(&curve, f64::from(point) / 32.0 - 1.0) as f32);
-    pen.area(plot(inner, heights), rect.center().y, stage.colour);
-    if let (_, Some(at)) = stage.grab(rect, "curve", "Drag to bend the curve.") {
+    pen.area(plot(inner, heights), rect.center().y, view.colour);
+    if let (_, Some(at)) = view.grab(rect, "curve", "Drag to bend the curve.") {
         let [x, y] = <[f32; 2]>::from(locate(inner, at)).map(|way| 2.0 * f64::from(way) - 1.0);
         let lift = y - output_at(&curve, x);
         let bent = sampled(|input| {
             (output_at(&curve, input) + lift * (-((input - x) / BRUSH).powi(2)).exp()).clamp(-1.0, 1.0)
         });
-        stage.desk.set_option(&node.id, "curve", bent);
+        view.model.set_option(&node.id, "curve", bent);
     }
 
     let is_stock = |shape: Shape| {
         [-0.875, -0.25, 0.125, 0.5, 0.75].iter().all(|&x| (output_at(&curve, x) - shape(x)).abs() < 1e-3)
     };
     let name = STOCK.iter().find(|entry| is_stock(entry.1)).map_or("Own curve", |entry| entry.0);
-    let response = button(stage, whole.with_min_y(whole.bottom() - 20.0 * zoom), "shapes", name, Some(Icon::Down));
+    let response = button(view, whole.with_min_y(whole.bottom() - 20.0 * zoom), "shapes", name, Some(Icon::Down));
     Popup::menu(&response).show(|ui| {
         for (index, &(other, _)) in STOCK.iter().enumerate() {
             if ui.selectable_label(other == name, other).clicked() {
-                stage.desk.set_option(&node.id, "curve", stock(index));
+                view.model.set_option(&node.id, "curve", stock(index));
             }
         }
     });

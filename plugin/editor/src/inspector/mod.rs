@@ -3,7 +3,7 @@
 mod options;
 mod params;
 
-use crate::desk::Desk;
+use crate::model::Model;
 use crate::widgets::{field, taper::Taper};
 use crate::{Icon, icon_button, theme};
 use egui::{CollapsingHeader, Frame, Label, Panel, RichText, ScrollArea, Sides, Ui};
@@ -26,8 +26,8 @@ fn section(ui: &mut Ui, title: &str, is_open: bool, content: impl FnOnce(&mut Ui
         .show_unindented(ui, content);
 }
 
-pub(crate) fn show(ui: &mut Ui, desk: &mut Desk, inspected: &mut Option<String>) {
-    let patch = desk.patch.clone();
+pub(crate) fn show(ui: &mut Ui, model: &mut Model, inspected: &mut Option<String>) {
+    let patch = model.patch.clone();
     let Some(node) = inspected.as_ref().and_then(|id| patch.node(id)) else { return *inspected = None };
     let frame = Frame::new().fill(theme::PANEL).inner_margin(12);
     Panel::right("inspector").frame(frame).resizable(false).exact_size(WIDTH).show(ui, |ui| {
@@ -42,27 +42,28 @@ pub(crate) fn show(ui: &mut Ui, desk: &mut Desk, inspected: &mut Option<String>)
         ScrollArea::vertical()
             .id_salt(&node.id)
             .auto_shrink(false)
-            .show(ui, |ui| ui.push_id(&node.id, |ui| contents(ui, desk, node)));
+            .show(ui, |ui| ui.push_id(&node.id, |ui| contents(ui, model, node)));
     });
 }
 
-fn contents(ui: &mut Ui, desk: &mut Desk, node: &Node) {
+fn contents(ui: &mut Ui, model: &mut Model, node: &Node) {
     ui.label(RichText::new(node.kind().summary).small().weak());
     let label = node.label.as_deref().unwrap_or_default();
     if let Some(label) = row(ui, "Name", "What the canvas calls it.", |ui| field::text(ui, "Node name", label, FIELD)) {
-        desk.change_node(&node.id, |node| node.label = Some(label.trim().to_owned()).filter(|label| !label.is_empty()));
+        model
+            .change_node(&node.id, |node| node.label = Some(label.trim().to_owned()).filter(|label| !label.is_empty()));
     }
     if !node.option_specs().is_empty() {
-        section(ui, "Options", true, |ui| options::show_all(ui, desk, node, node.option_specs()));
+        section(ui, "Options", true, |ui| options::show_all(ui, model, node, node.option_specs()));
     }
     if !node.params().is_empty() {
-        section(ui, "Parameters", node.option_specs().is_empty(), |ui| params::show(ui, desk, node));
+        section(ui, "Parameters", node.option_specs().is_empty(), |ui| params::show(ui, model, node));
     }
     if node.kind().is_source() || node.params().iter().any(|param| !param.automation.is_empty()) {
-        section(ui, "Timing", true, |ui| timing(ui, desk, node));
+        section(ui, "Timing", true, |ui| timing(ui, model, node));
     }
     if !node.inputs().is_empty() {
-        section(ui, "Channels", false, |ui| options::show_all(ui, desk, node, &node.channel_specs()));
+        section(ui, "Channels", false, |ui| options::show_all(ui, model, node, &node.channel_specs()));
     }
 }
 
@@ -72,7 +73,7 @@ fn seconds() -> Taper {
     taper
 }
 
-fn timing(ui: &mut Ui, desk: &mut Desk, node: &Node) {
+fn timing(ui: &mut Ui, model: &mut Model, node: &Node) {
     let mut playback: Playback = node.playback.clone();
     let triggers = [(None, "Never"), (Some(Trigger::Note), "On a MIDI note"), (Some(Trigger::Transport), "On play")];
     let (names, chosen) =
@@ -103,6 +104,6 @@ fn timing(ui: &mut Ui, desk: &mut Desk, node: &Node) {
         row(ui, "Duration", "How much of the file it plays.", |ui| optional(ui, "Duration", &mut playback.duration));
     }
     if playback != node.playback {
-        desk.change_node(&node.id, |node| node.playback = playback);
+        model.change_node(&node.id, |node| node.playback = playback);
     }
 }

@@ -1,8 +1,8 @@
 //! A control for every form of option.
 
 use super::{FIELD, row};
-use crate::desk::Desk;
 use crate::faces::audio::file_name;
+use crate::model::Model;
 use crate::widgets::{field, taper::Taper};
 use crate::{Icon, icon_button, names};
 use egui::{Button, Ui, vec2};
@@ -11,13 +11,13 @@ use graph_core::{Error, Form, Node, OptionSpec, Unit, Value};
 /// Longer lists are drawn, not typed.
 const MOST_TYPED: usize = 600;
 
-pub(super) fn show_all(ui: &mut Ui, desk: &mut Desk, node: &Node, specs: &[OptionSpec]) {
+pub(super) fn show_all(ui: &mut Ui, model: &mut Model, node: &Node, specs: &[OptionSpec]) {
     for spec in specs.iter().filter(|spec| node.uses(spec.name)) {
         let name = names::words(spec.name);
         let new = match (spec.form, node.option(spec.name)) {
             (Form::Knobs, Value::Knobs(list)) => {
                 for list in knobs(ui, list) {
-                    if !desk.set_option(&node.id, spec.name, Value::Knobs(list)) {
+                    if !model.set_option(&node.id, spec.name, Value::Knobs(list)) {
                         break;
                     }
                 }
@@ -26,14 +26,14 @@ pub(super) fn show_all(ui: &mut Ui, desk: &mut Desk, node: &Node, specs: &[Optio
             // These are edited on the card.
             (Form::Code | Form::Matrix, _) => None,
             (_, value) => {
-                row(ui, &name, spec.doc, |ui| control(ui, desk, node, spec, &format!("Option {}", spec.name), value))
+                row(ui, &name, spec.doc, |ui| control(ui, model, node, spec, &format!("Option {}", spec.name), value))
             }
         };
-        new.into_iter().for_each(|value| _ = desk.set_option(&node.id, spec.name, value));
+        new.into_iter().for_each(|value| _ = model.set_option(&node.id, spec.name, value));
     }
 }
 
-fn control(ui: &mut Ui, desk: &mut Desk, node: &Node, spec: &OptionSpec, name: &str, value: Value) -> Option<Value> {
+fn control(ui: &mut Ui, model: &mut Model, node: &Node, spec: &OptionSpec, name: &str, value: Value) -> Option<Value> {
     match (spec.form, value) {
         (Form::Switch, Value::Switch(mut is_on)) => {
             ui.checkbox(&mut is_on, "").accessible_name(name).changed().then_some(Value::Switch(is_on))
@@ -64,18 +64,18 @@ fn control(ui: &mut Ui, desk: &mut Desk, node: &Node, spec: &OptionSpec, name: &
                 ui.weak(format!("{} points", list.len()));
                 return None;
             }
-            let numbers = typed_numbers(ui, desk, node, name, list)?;
+            let numbers = typed_numbers(ui, model, node, name, list)?;
             Some(if numbers.is_empty() { Value::None } else { Value::Numbers(numbers.into()) })
         }
         (Form::Audio | Form::Sofa, value) => {
             let is_cleared = value != Value::None && icon_button(ui, Icon::Close, "Use no file").clicked();
-            let button = Button::new(file_name(&desk.patch, node)).truncate();
+            let button = Button::new(file_name(&model.patch, node)).truncate();
             if ui
                 .add_sized(vec2(FIELD - if value == Value::None { 0.0 } else { 32.0 }, 24.0), button)
                 .accessible_name(name)
                 .clicked()
             {
-                desk.choose_asset(node);
+                model.choose_asset(node);
             }
             is_cleared.then_some(Value::None)
         }
@@ -84,12 +84,12 @@ fn control(ui: &mut Ui, desk: &mut Desk, node: &Node, spec: &OptionSpec, name: &
 }
 
 /// A list of numbers in a text field.
-pub(super) fn typed_numbers(ui: &mut Ui, desk: &mut Desk, node: &Node, name: &str, list: &[f64]) -> Option<Vec<f64>> {
+pub(super) fn typed_numbers(ui: &mut Ui, model: &mut Model, node: &Node, name: &str, list: &[f64]) -> Option<Vec<f64>> {
     let text = field::text(ui, name, &list.iter().map(f64::to_string).collect::<Vec<_>>().join(", "), FIELD)?;
     let words = text.split([',', ';', ' ', '[', ']']).filter(|word| !word.is_empty());
     let number =
         |word: &str| word.parse().map_err(|_| Error::new(format!("\"{word}\" is not a number")).at_node(&node.id));
-    desk.notices.unwrap(words.map(number).collect())
+    model.notices.unwrap(words.map(number).collect())
 }
 
 type Knobs = Vec<(String, f32, Option<(f32, f32)>)>;

@@ -3,8 +3,8 @@
 use super::options::typed_numbers;
 use super::{row, seconds};
 use crate::canvas::{controls::taper_of, param_menu};
-use crate::desk::Desk;
 use crate::faces::automation::point_of;
+use crate::model::Model;
 use crate::widgets::{field, taper::Taper};
 use crate::{Icon, icon_button, names};
 use egui::{Popup, Ui};
@@ -13,19 +13,19 @@ use graph_core::{Event, Node};
 const METHODS: [&str; 7] = ["Set", "Ramp", "Exp. ramp", "Approach", "Curve", "Cancel", "Hold"];
 const MOST_LISTED: usize = 100;
 
-pub(super) fn show(ui: &mut Ui, desk: &mut Desk, node: &Node) {
-    let settings = desk.settings(node);
+pub(super) fn show(ui: &mut Ui, model: &mut Model, node: &Node) {
+    let settings = model.settings(node);
     for (index, (spec, before)) in node.param_specs().iter().zip(node.params()).enumerate() {
-        let (taper, mut param) = (taper_of(&desk.patch, node, index), before.clone());
+        let (taper, mut param) = (taper_of(&model.patch, node, index), before.clone());
         row(ui, &names::words(&spec.name), spec.doc, |ui| {
             Popup::menu(&icon_button(ui, Icon::Menu, &format!("More for {}", spec.name)))
-                .show(|ui| param_menu::show(ui, desk, node, index));
+                .show(|ui| param_menu::show(ui, model, node, index));
             if let Some(note) = param.sync {
                 ui.label(note.to_string());
             } else if let Some(value) =
                 field::number(ui, &format!("Parameter {}", spec.name), taper, settings[index], 80.0)
             {
-                desk.set_param(&node.id, &spec.name, value);
+                model.set_param(&node.id, &spec.name, value);
             }
             if !spec.is_k_rate {
                 let switch =
@@ -39,7 +39,7 @@ pub(super) fn show(ui: &mut Ui, desk: &mut Desk, node: &Node) {
             number > MOST_LISTED
                 || ui
                     .push_id((index, number), |ui| {
-                        show_event(ui, desk, node, &format!("{} event {number}", spec.name), taper, event)
+                        show_event(ui, model, node, &format!("{} event {number}", spec.name), taper, event)
                     })
                     .inner
         });
@@ -49,7 +49,7 @@ pub(super) fn show(ui: &mut Ui, desk: &mut Desk, node: &Node) {
             param.automation.push(Event::Linear(param.value, last + 1.0));
         }
         if param != *before {
-            desk.edit(|patch| patch.node_mut(&node.id)?.param_mut(&spec.name).map(|old| *old = param));
+            model.edit(|patch| patch.node_mut(&node.id)?.param_mut(&spec.name).map(|old| *old = param));
         }
     }
 }
@@ -68,7 +68,7 @@ fn event_of(method: usize, value: f32, time: f64) -> Event {
 }
 
 /// Returns whether the event stays.
-fn show_event(ui: &mut Ui, desk: &mut Desk, node: &Node, name: &str, taper: Taper, event: &mut Event) -> bool {
+fn show_event(ui: &mut Ui, model: &mut Model, node: &Node, name: &str, taper: Taper, event: &mut Event) -> bool {
     let time_field = |ui: &mut Ui, what: &str, time: &mut f64| {
         field::number(ui, &format!("{name} {what}"), seconds(), *time as f32, 66.0)
             .into_iter()
@@ -97,7 +97,7 @@ fn show_event(ui: &mut Ui, desk: &mut Desk, node: &Node, name: &str, taper: Tape
             row(ui, "Duration", "How long the curve takes.", |ui| time_field(ui, "duration", duration));
             let list: Vec<f64> = values.iter().copied().map(field::widen).collect();
             let typed = row(ui, "Values", "Evenly spread over the duration.", |ui| {
-                typed_numbers(ui, desk, node, &format!("{name} values"), &list)
+                typed_numbers(ui, model, node, &format!("{name} values"), &list)
             });
             typed.into_iter().for_each(|typed| *values = typed.into_iter().map(|value| value as f32).collect());
         }

@@ -2,7 +2,7 @@
 
 use super::library::{Entry, Source};
 use super::{Presets, load, rescan};
-use crate::desk::Desk;
+use crate::model::Model;
 use crate::widgets::{dialog, list_height, list_row, pen::Pen};
 use crate::{Icon, icon_button, theme};
 use egui::{Align, Align2, Button, Context, Layout, RichText, ScrollArea, TextEdit, Ui, UiBuilder, vec2};
@@ -29,7 +29,7 @@ pub(super) struct Browser {
 
 impl Browser {
     /// Returns whether it stays open.
-    pub(super) fn show(&mut self, ctx: &Context, desk: &mut Desk, presets: &Presets) -> bool {
+    pub(super) fn show(&mut self, ctx: &Context, model: &mut Model, presets: &Presets) -> bool {
         dialog(ctx, "Preset browser", 760.0, |ui| {
             let search = TextEdit::singleline(&mut self.query)
                 .hint_text("Search presets")
@@ -41,7 +41,7 @@ impl Browser {
             }
             let is_entered = search.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
             if let Some(entry) = presets.entries.iter().find(|entry| is_entered && self.lists(entry)) {
-                load(desk, entry.source.clone());
+                load(model, entry.source.clone());
                 return false;
             }
             let height = list_height(ctx, 430.0, 170.0);
@@ -58,7 +58,7 @@ impl Browser {
                     list("presets").show(ui, |ui| {
                         let shown: Vec<&Entry> = presets.entries.iter().filter(|entry| self.lists(entry)).collect();
                         shown.iter().for_each(|entry| {
-                            is_done |= self.show_entry(ui, desk, entry, presets.is_current(entry, desk))
+                            is_done |= self.show_entry(ui, model, entry, presets.is_current(entry, model))
                         });
                         if shown.is_empty() && !presets.entries.is_empty() {
                             ui.weak(if self.query.is_empty() {
@@ -98,7 +98,7 @@ impl Browser {
     }
 
     /// Returns whether it was double-clicked.
-    fn show_entry(&mut self, ui: &mut Ui, desk: &mut Desk, entry: &Entry, is_current: bool) -> bool {
+    fn show_entry(&mut self, ui: &mut Ui, model: &mut Model, entry: &Entry, is_current: bool) -> bool {
         let (row, room) = list_row(ui, &format!("Load {}", entry.name), 42.0, is_current);
         // A dialog's first pass only measures it.
         if is_current && !ui.is_sizing_pass() && !std::mem::replace(&mut self.has_scrolled, true) {
@@ -114,10 +114,10 @@ impl Browser {
                     .add(Button::new(RichText::new("Delete for good").color(theme::CANVAS)).fill(theme::DANGER))
                     .clicked()
                 {
-                    desk.notices.unwrap(
+                    model.notices.unwrap(
                         std::fs::remove_file(path).map_err(|error| graph_core::Error::from(error).in_file(path)),
                     );
-                    rescan(desk, |_| {});
+                    rescan(model, |_| {});
                     self.doomed = None;
                 }
                 self.doomed.take_if(|_| keep);
@@ -145,7 +145,7 @@ impl Browser {
         pen.text(room, Align2::LEFT_BOTTOM, &entry.description, 11.0, theme::MUTED);
         self.has_scrolled |= row.clicked();
         if row.clicked() && !(row.double_clicked() && is_current) {
-            load(desk, entry.source.clone());
+            load(model, entry.source.clone());
         }
         row.double_clicked() && is_current
     }

@@ -5,7 +5,7 @@ mod library;
 mod save;
 
 use crate::canvas::arrange;
-use crate::desk::Desk;
+use crate::model::Model;
 use crate::widgets::pen::Pen;
 use crate::{Control, Editor, FileKind, Icon, Picker, icon_button, theme};
 use browser::Browser;
@@ -38,15 +38,15 @@ pub(crate) struct Presets {
 }
 
 impl Presets {
-    pub(crate) fn new(desk: &Desk) -> Self {
-        let saved = Arc::new(desk.patch_to_save());
+    pub(crate) fn new(model: &Model) -> Self {
+        let saved = Arc::new(model.patch_to_save());
         Self {
             source: None,
             tried: None,
-            compared: (desk.patch.clone(), false),
+            compared: (model.patch.clone(), false),
             saved,
             crossings: Vec::new(),
-            seen: desk.session.patch(),
+            seen: model.session.patch(),
             has_sought_source: false,
             entries: Vec::new(),
             browser: None,
@@ -68,8 +68,8 @@ impl Presets {
     }
 
     /// An undo or a redo across a load also brings back where the patch came from.
-    fn follow_undo(&mut self, desk: &Desk) {
-        let before = std::mem::replace(&mut self.seen, desk.session.patch());
+    fn follow_undo(&mut self, model: &Model) {
+        let before = std::mem::replace(&mut self.seen, model.session.patch());
         let crossing = self.crossings.iter().find(|crossing| crossing.0.as_ptr() == Arc::as_ptr(&self.seen));
         if let Some((_, source, saved)) = crossing.filter(|_| !Arc::ptr_eq(&before, &self.seen)).cloned() {
             self.mark_saved(source, saved);
@@ -77,24 +77,24 @@ impl Presets {
     }
 
     /// The source, unless an undo has led to a patch of another name.
-    fn own_source(&self, desk: &Desk) -> Option<&Source> {
-        self.source.as_ref().filter(|_| self.saved.name == desk.patch.name)
+    fn own_source(&self, model: &Model) -> Option<&Source> {
+        self.source.as_ref().filter(|_| self.saved.name == model.patch.name)
     }
 
-    fn has_changes(&mut self, desk: &Desk) -> bool {
-        if !Arc::ptr_eq(&self.compared.0, &desk.patch) {
-            let mut patch = Patch::clone(&desk.patch);
+    fn has_changes(&mut self, model: &Model) -> bool {
+        if !Arc::ptr_eq(&self.compared.0, &model.patch) {
+            let mut patch = Patch::clone(&model.patch);
             patch.macros.iter_mut().for_each(|each| each.value = Control::Macro(each.slot).initial(&self.saved));
-            self.compared = (desk.patch.clone(), patch != *self.saved);
+            self.compared = (model.patch.clone(), patch != *self.saved);
         }
         self.compared.1
-            || self.saved.macros.iter().any(|each| (each.value - desk.control(Control::Macro(each.slot))).abs() > 1e-4)
+            || self.saved.macros.iter().any(|each| (each.value - model.control(Control::Macro(each.slot))).abs() > 1e-4)
     }
 
-    pub(crate) fn show_bar(&mut self, ui: &mut Ui, desk: &mut Desk, width: f32) {
-        self.follow_undo(desk);
+    pub(crate) fn show_bar(&mut self, ui: &mut Ui, model: &mut Model, width: f32) {
+        self.follow_undo(model);
         let (has_changes, name) =
-            (self.has_changes(desk), if desk.patch.name.is_empty() { "Untitled" } else { &desk.patch.name });
+            (self.has_changes(model), if model.patch.name.is_empty() { "Untitled" } else { &model.patch.name });
         let (rect, response) = ui.allocate_exact_size(vec2(width, 26.0), Sense::click());
         let pen = Pen::plain(ui);
         pen.fill(rect, 5.0, if response.hovered() { theme::GRID } else { theme::WELL });
@@ -116,49 +116,49 @@ impl Presets {
         let label = if has_changes { "Presets (unsaved changes)" } else { "Presets" };
         response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, label));
         if response
-            .on_hover_text(if desk.patch.description.is_empty() { label } else { &desk.patch.description })
+            .on_hover_text(if model.patch.description.is_empty() { label } else { &model.patch.description })
             .clicked()
         {
             self.browser = Some(Browser::default());
-            rescan(desk, |_| {});
+            rescan(model, |_| {});
         }
         for (icon, name, step) in [(Icon::Left, "Previous preset", -1), (Icon::Right, "Next preset", 1)] {
             if icon_button(ui, icon, name).clicked() {
-                rescan(desk, move |editor| editor.presets.step(&mut editor.desk, step));
+                rescan(model, move |editor| editor.presets.step(&mut editor.model, step));
             }
         }
         let is_asked = ui.memory(|memory| memory.top_modal_layer().is_none())
             && ui.input_mut(|input| input.consume_shortcut(&SAVE));
         if ui.button("Save").clicked() || is_asked {
-            self.form = Some(SaveForm::new(&desk.patch));
+            self.form = Some(SaveForm::new(&model.patch));
         }
     }
 
     /// Without a source, the name has to do.
-    fn is_current(&self, entry: &Entry, desk: &Desk) -> bool {
-        self.own_source(desk).map_or(entry.name == desk.patch.name, |source| *source == entry.source)
+    fn is_current(&self, entry: &Entry, model: &Model) -> bool {
+        self.own_source(model).map_or(entry.name == model.patch.name, |source| *source == entry.source)
     }
 
-    fn step(&mut self, desk: &mut Desk, step: isize) {
+    fn step(&mut self, model: &mut Model, step: isize) {
         let tried = self.entries.iter().position(|entry| self.tried.as_ref() == Some(&entry.source));
-        let current = tried.or_else(|| self.entries.iter().position(|entry| self.is_current(entry, desk)));
+        let current = tried.or_else(|| self.entries.iter().position(|entry| self.is_current(entry, model)));
         let next = current.map_or(step.min(0), |index| index as isize + step).rem_euclid(self.entries.len() as isize);
         self.tried = Some(self.entries[next as usize].source.clone());
-        load(desk, self.entries[next as usize].source.clone());
+        load(model, self.entries[next as usize].source.clone());
     }
 
-    pub(crate) fn show(&mut self, ctx: &Context, desk: &mut Desk) {
+    pub(crate) fn show(&mut self, ctx: &Context, model: &mut Model) {
         if !std::mem::replace(&mut self.has_sought_source, true) {
-            seek_source(desk, self.saved.clone());
+            seek_source(model, self.saved.clone());
         }
-        self.browser = self.browser.take().and_then(|mut browser| browser.show(ctx, desk, self).then_some(browser));
-        let source = self.own_source(desk).cloned();
-        self.form = self.form.take().and_then(|mut form| form.show(ctx, desk, source.as_ref()).then_some(form));
+        self.browser = self.browser.take().and_then(|mut browser| browser.show(ctx, model, self).then_some(browser));
+        let source = self.own_source(model).cloned();
+        self.form = self.form.take().and_then(|mut form| form.show(ctx, model, source.as_ref()).then_some(form));
     }
 }
 
 /// A restored patch may hold changes that its preset lacks, so it is compared with the preset of its name.
-fn seek_source(desk: &mut Desk, restored: Arc<Patch>) {
+fn seek_source(model: &mut Model, restored: Arc<Patch>) {
     let name = restored.name.clone();
     let seek = move || {
         let entries = if name.is_empty() { Vec::new() } else { library::scan() };
@@ -170,56 +170,56 @@ fn seek_source(desk: &mut Desk, restored: Arc<Patch>) {
         let patch = source.as_ref().and_then(|source| source.open().ok()).unwrap_or_default();
         (source, arrange::placed(Arc::new(patch)))
     };
-    desk.jobs.run(seek, move |editor, (source, patch)| {
+    model.jobs.run(seek, move |editor, (source, patch)| {
         if Arc::ptr_eq(&editor.presets.saved, &restored) {
             editor.presets.mark_saved(source, patch);
         }
     });
 }
 
-fn rescan(desk: &mut Desk, then: impl FnOnce(&mut Editor) + Send + 'static) {
-    desk.jobs.run(library::scan, |editor, entries| {
+fn rescan(model: &mut Model, then: impl FnOnce(&mut Editor) + Send + 'static) {
+    model.jobs.run(library::scan, |editor, entries| {
         editor.presets.entries = entries;
         then(editor);
     });
 }
 
-pub(crate) fn open_file(desk: &mut Desk, path: PathBuf) {
-    load(desk, Source::File(path));
+pub(crate) fn open_file(model: &mut Model, path: PathBuf) {
+    load(model, Source::File(path));
 }
 
-fn load(desk: &mut Desk, source: Source) {
+fn load(model: &mut Model, source: Source) {
     let opened = source.clone();
-    desk.jobs.run(move || opened.open(), move |editor, patch| adopt(editor, Some(source), patch));
+    model.jobs.run(move || opened.open(), move |editor, patch| adopt(editor, Some(source), patch));
 }
 
 fn adopt(editor: &mut Editor, source: Option<Source>, patch: graph_core::Result<Patch>) {
     let load = |patch| {
         editor
-            .desk
+            .model
             .load(patch)
             .map_err(|error| if let Some(Source::File(path)) = &source { error.in_file(path) } else { error })
     };
     match patch.and_then(load) {
         Ok(before) => {
             editor.presets.note_crossing(&before);
-            editor.presets.mark_saved(source, Arc::new(Patch::clone(&editor.desk.patch)));
-            editor.presets.note_crossing(&editor.desk.session.patch());
+            editor.presets.mark_saved(source, Arc::new(Patch::clone(&editor.model.patch)));
+            editor.presets.note_crossing(&editor.model.session.patch());
             editor.canvas.fit();
         }
         // Its node is one of the file's, not of the patch that is playing.
-        Err(error) => editor.desk.notices.error(graph_core::Error::new(error)),
+        Err(error) => editor.model.notices.error(graph_core::Error::new(error)),
     }
 }
 
 /// With `is_preset`, the file becomes the one that the patch counts as saved in.
-fn write(desk: &mut Desk, path: PathBuf, is_preset: bool) {
-    let patch = desk.patch_to_save();
-    desk.jobs.run(
+fn write(model: &mut Model, path: PathBuf, is_preset: bool) {
+    let patch = model.patch_to_save();
+    model.jobs.run(
         move || preset::save(&patch, &path).map(|()| (path, patch)),
         move |editor, result| {
-            if let Some((path, patch)) = editor.desk.notices.unwrap(result) {
-                editor.desk.notices.info(&format!("Saved as {}", path.display()));
+            if let Some((path, patch)) = editor.model.notices.unwrap(result) {
+                editor.model.notices.info(&format!("Saved as {}", path.display()));
                 if is_preset {
                     editor.presets.mark_saved(Some(Source::File(path)), Arc::new(patch));
                 }
@@ -228,39 +228,39 @@ fn write(desk: &mut Desk, path: PathBuf, is_preset: bool) {
     );
 }
 
-pub(crate) fn menu(ui: &mut Ui, desk: &mut Desk, presets: &mut Presets) {
+pub(crate) fn menu(ui: &mut Ui, model: &mut Model, presets: &mut Presets) {
     let near = if let Some(Source::File(path)) = &presets.source { path.clone() } else { preset::user_folder() };
-    let stem = library::file_stem(&desk.patch.name);
+    let stem = library::file_stem(&model.patch.name);
     if ui.button("New patch").clicked() {
-        desk.jobs.run(|| Ok(Patch::default()), |editor, patch| adopt(editor, None, patch));
+        model.jobs.run(|| Ok(Patch::default()), |editor, patch| adopt(editor, None, patch));
     }
     if ui.button("Open a file…").clicked() {
-        desk.pick(Picker::open("Open a preset", FileKind::Preset, Some(&near)), open_file);
+        model.pick(Picker::open("Open a preset", FileKind::Preset, Some(&near)), open_file);
     }
     if ui.button("Save to a file…").clicked() {
-        desk.pick(
+        model.pick(
             Picker::save("Save the preset", FileKind::Preset, Some(&near), &format!("{stem}.json")),
-            |desk, path| write(desk, path, true),
+            |model, path| write(model, path, true),
         );
     }
     if ui.button("Save as default").on_hover_text("New instances of Weft start with this patch.").clicked() {
-        write(desk, preset::default_path(), false);
+        write(model, preset::default_path(), false);
     }
     if ui
         .button("Export for the web…")
         .on_hover_text("Writes the patch as a JavaScript module, with a demo page.")
         .clicked()
     {
-        desk.pick(Picker::save("Export into a folder", FileKind::Folder, None, &stem), export);
+        model.pick(Picker::save("Export into a folder", FileKind::Folder, None, &stem), export);
     }
 }
 
-fn export(desk: &mut Desk, folder: PathBuf) {
-    let (patch, done) = (desk.patch_to_save(), format!("Exported to {}", folder.display()));
-    desk.jobs.run(
+fn export(model: &mut Model, folder: PathBuf) {
+    let (patch, done) = (model.patch_to_save(), format!("Exported to {}", folder.display()));
+    model.jobs.run(
         move || graph_core::export(&patch, &folder),
         move |editor, result| {
-            let notices = &mut editor.desk.notices;
+            let notices = &mut editor.model.notices;
             if let Some(warnings) = notices.unwrap(result) {
                 notices.info(&done);
                 warnings.into_iter().for_each(|warning| notices.error(warning));

@@ -1,7 +1,7 @@
 //! The form that saves the patch among the user's presets.
 
 use super::library::{Source, file_stem};
-use crate::desk::Desk;
+use crate::model::Model;
 use crate::theme;
 use crate::widgets::{caption, dialog, main_button};
 use egui::{Context, Key, TextEdit, vec2};
@@ -25,7 +25,7 @@ impl SaveForm {
     }
 
     /// Returns whether it stays open. `source` is where the patch came from.
-    pub(super) fn show(&mut self, ctx: &Context, desk: &mut Desk, source: Option<&Source>) -> bool {
+    pub(super) fn show(&mut self, ctx: &Context, model: &mut Model, source: Option<&Source>) -> bool {
         dialog(ctx, "Save preset", 440.0, |ui| {
             let mut is_confirmed = false;
             for (name, text) in
@@ -42,7 +42,7 @@ impl SaveForm {
             // Under its old name, a preset goes back into the file that it came from.
             let own = if let Some(Source::File(path)) = source { Some(path) } else { None };
             let named = preset::user_folder().join(format!("{}.json", file_stem(&self.name)));
-            let path = own.filter(|_| self.name == desk.patch.name).unwrap_or(&named).clone();
+            let path = own.filter(|_| self.name == model.patch.name).unwrap_or(&named).clone();
             let replaces_another = path.exists() && own != Some(&path);
             ui.add(egui::Label::new(egui::RichText::new(path.display().to_string()).small().weak()).wrap());
             if replaces_another {
@@ -58,9 +58,9 @@ impl SaveForm {
             let [name, category, description] =
                 [&self.name, &self.category, &self.description].map(|text| text.trim().to_owned());
             if is_saved
-                && desk.change(|patch| (patch.name, patch.category, patch.description) = (name, category, description))
+                && model.change(|patch| (patch.name, patch.category, patch.description) = (name, category, description))
             {
-                super::write(desk, path, true);
+                super::write(model, path, true);
             }
             !is_saved && !is_cancelled
         })

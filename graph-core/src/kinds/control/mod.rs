@@ -1,0 +1,7 @@
+//! Signals that are meant for parameters.
+
+pub(crate) mod controller;
+pub(crate) mod envelope;
+pub(crate) mod follower;
+pub(crate) mod note;
+pub(crate) mod transport;

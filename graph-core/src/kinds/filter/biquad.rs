@@ -1,0 +1,157 @@
+//! The standard's BiquadFilterNode.
+
+use crate::dsp::biquad::{self, Coefficients, Shape, Unrolled};
+use crate::kinds::prelude::*;
+
+pub(crate) static KIND: Kind = Kind {
+    name: "biquad",
+    title: "Filter",
+    family: Family::Filter,
+    summary: "A biquad: low-pass, high-pass, band-pass, shelf, bell, notch or all-pass.",
+    role: Role::Effect,
+    create: Biquad::create,
+};
+
+choice!(impl Shape {
+    Lowpass = "lowpass",
+    Highpass = "highpass",
+    Bandpass = "bandpass",
+    Lowshelf = "lowshelf",
+    Highshelf = "highshelf",
+    Peaking = "peaking",
+    Notch = "notch",
+    Allpass = "allpass",
+});
+
+options! {
+    struct Biquad {
+        /// The shape of the response.
+        "type" => shape: Shape = Shape::Lowpass, Shape::FORM;
+    }
+}
+
+const Q_DOC: &str =
+    "The resonance in dB for low-pass and high-pass; otherwise how narrow the band is. Shelves ignore it.";
+
+const fn params(q: ParamSpec) -> [ParamSpec; 4] {
+    [
+        ParamSpec::new("frequency", Unit::Hertz, 350.0, (20.0, 20_000.0), "The corner or centre.")
+            .within(0.0, f32::MAX),
+        q,
+        ParamSpec::new("gain", Unit::Decibels, 0.0, (-24.0, 24.0), "The boost of a shelf or a bell.")
+            .within(f32::MIN, 1541.0),
+        DETUNE,
+    ]
+}
+
+/// The limits are where the frequency ratio leaves the range of `f32`.
+pub(crate) const DETUNE: ParamSpec =
+    ParamSpec::new("detune", Unit::Cents, 0.0, (-2400.0, 2400.0), "Shifts the frequency.")
+        .within(-153_600.0, 153_600.0);
+
+static RESONANT: [ParamSpec; 4] = params(ParamSpec::new("Q", Unit::Decibels, 1.0, (-12.0, 24.0), Q_DOC));
+static BANDED: [ParamSpec; 4] = params(ParamSpec::new("Q", Unit::Plain, 1.0, (0.1, 30.0), Q_DOC));
+
+impl NodeKind for Biquad {
+    fn params(&self) -> Params {
+        Params::Borrowed(if matches!(self.shape, Shape::Lowpass | Shape::Highpass) { &RESONANT } else { &BANDED })
+    }
+
+    fn uses(&self, name: &str) -> bool {
+        let is_shelf = matches!(self.shape, Shape::Lowshelf | Shape::Highshelf);
+        match name {
+            "Q" => !is_shelf,
+            "gain" => is_shelf || self.shape == Shape::Peaking,
+            _ => true,
+        }
+    }
+
+    fn transfer_function(&self, params: &[f32], sample_rate: f64) -> Option<[Vec<f64>; 2]> {
+        let tuning = Tuning { shape: self.shape, per_nyquist: 2.0 / sample_rate };
+        let [b0, b1, b2, a1, a2] = tuning.fixed(fearless_simd::Fallback::new(), params.try_into().ok()?);
+        Some([vec![b0, b1, b2], vec![1.0, a1, a2]])
+    }
+
+    fn build(&self, setup: &Setup, _: Level) -> Box<dyn Process> {
+        let tuning = Tuning { shape: self.shape, per_nyquist: 2.0 / setup.sample_rate };
+        let memory = vec![biquad::FilterState::default(); setup.inputs[0]];
+        Filter { tuning, memory, unrolled: Unrolled::default(), unrolled_for: [f32::NAN; 4] }.boxed()
+    }
+}
+
+struct Tuning {
+    shape: Shape,
+    per_nyquist: f64,
+}
+
+impl Tuning {
+    #[inline(always)]
+    fn design<S: Simd>(&self, [frequency, q, gain, detune]: [f64x8<S>; 4]) -> Coefficients<f64x8<S>> {
+        // The product can miss 1 by a bit, and a filter at the Nyquist frequency must be seen as one.
+        let frequency = frequency * math::exp2_f64(detune * (1.0 / 1200.0)) * (self.per_nyquist * (1.0 + 1e-15));
+        biquad::design(self.shape, frequency, q, gain)
+    }
+
+    #[inline(always)]
+    fn fixed<S: Simd>(&self, simd: S, params: [f32; 4]) -> Coefficients {
+        self.design(params.map(|value| f64x8::splat(simd, value.into()))).map(|coefficient| coefficient[0])
+    }
+}
+
+struct Filter {
+    tuning: Tuning,
+    memory: Vec<biquad::FilterState>,
+    unrolled: Unrolled,
+    unrolled_for: [f32; 4],
+}
+
+impl Render for Filter {
+    #[inline(always)]
+    fn render<S: Simd>(&mut self, simd: S, cx: &mut Context, output: &mut [Block]) {
+        if cx.varying != 0 {
+            for k in cx.span.vectors() {
+                let (a, b) = (cx.param(0).load(simd, k).widen(), cx.param(1).load(simd, k).widen());
+                let (c, d) = (cx.param(2).load(simd, k).widen(), cx.param(3).load(simd, k).widen());
+                cx.scratch.sweep.set(2 * k, self.tuning.design([a.0, b.0, c.0, d.0]));
+                cx.scratch.sweep.set(2 * k + 1, self.tuning.design([a.1, b.1, c.1, d.1]));
+            }
+        } else if cx.fixed() != self.unrolled_for {
+            self.unrolled_for = cx.fixed();
+            self.unrolled = Unrolled::new(self.tuning.fixed(simd, self.unrolled_for));
+        }
+        let (memories, last_memory) = self.memory.as_chunks_mut::<2>();
+        let ((inputs, last_input), (outputs, last_output)) = (cx.input(0).as_chunks(), output.as_chunks_mut());
+        for ((memory, input), output) in memories.iter_mut().zip(inputs).zip(outputs) {
+            run(simd, &self.unrolled, cx, memory, input, output);
+        }
+        if let (Ok(memory), Ok(input), Ok(output)) =
+            (last_memory.try_into(), last_input.try_into(), last_output.try_into())
+        {
+            run::<S, 1>(simd, &self.unrolled, cx, memory, input, output);
+        }
+    }
+
+    fn reset(&mut self) {
+        self.memory.fill(biquad::FilterState::default());
+    }
+
+    fn is_at_rest(&self, _: u64) -> bool {
+        self.memory.iter().all(biquad::FilterState::is_spent)
+    }
+}
+
+#[inline(always)]
+fn run<S: Simd, const N: usize>(
+    simd: S,
+    unrolled: &Unrolled,
+    cx: &mut Context,
+    memory: &mut [biquad::FilterState; N],
+    input: &[Block; N],
+    output: &mut [Block; N],
+) {
+    let scratch = &mut *cx.scratch;
+    match cx.varying {
+        0 => unrolled.run(simd, memory, input, output, cx.span, &mut scratch.lines),
+        _ => scratch.sweep.run(simd, memory, input, output, cx.span, &mut scratch.lines),
+    }
+}

@@ -1,0 +1,4 @@
+//! Filters.
+
+pub(crate) mod biquad;
+pub(crate) mod iir;

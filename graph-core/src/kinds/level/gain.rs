@@ -1,0 +1,42 @@
+//! The standard's GainNode.
+
+use crate::kinds::prelude::*;
+
+pub(crate) static KIND: Kind = Kind {
+    name: "gain",
+    title: "Gain",
+    family: Family::Level,
+    summary: "Changes the level, inverts it, sums wires, or sets the depth of a modulation.",
+    role: Role::Effect,
+    create: Gain::create,
+};
+
+const PARAMS: &[ParamSpec] = &[ParamSpec::new("gain", Unit::Gain, 1.0, (0.0, 16.0), "The factor; below 0 it inverts.")];
+
+options! {
+    struct Gain {}
+}
+
+impl NodeKind for Gain {
+    fn params(&self) -> Params {
+        PARAMS.into()
+    }
+
+    fn build(&self, _: &Setup, _: Level) -> Box<dyn Process> {
+        Self {}.boxed()
+    }
+}
+
+impl Render for Gain {
+    const DEPENDS_ON: DependsOn = DependsOn::Present;
+
+    #[inline(always)]
+    fn render<S: Simd>(&mut self, simd: S, cx: &mut Context, output: &mut [Block]) {
+        let gain = cx.param(0);
+        for (output, input) in output.iter_mut().zip(cx.input(0)) {
+            for k in cx.span.vectors() {
+                output.store(k, input.load(simd, k) * gain.load(simd, k));
+            }
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! The kinds of node, by family. Each is one file or folder with its table, options, parameters, channel rule, latency,
+//! tail and processing, and one line in `KINDS`.
+
+pub(crate) mod bus;
+pub(crate) mod control;
+pub(crate) mod filter;
+pub(crate) mod internal;
+pub(crate) mod level;
+pub(crate) mod routing;
+pub(crate) mod source;
+pub(crate) mod space;
+pub(crate) mod time;
+pub(crate) mod tool;
+
+use crate::error::{Error, Result, find_name, quoted};
+use crate::node::kind::Kind;
+
+/// Every kind of node, in the order of the palette and the reference.
+pub static KINDS: &[&Kind] = &[
+    &bus::INPUT,
+    &bus::SIDECHAIN,
+    &bus::OUTPUT,
+    &level::gain::KIND,
+    &level::compressor::KIND,
+    &level::wave_shaper::KIND,
+    &filter::biquad::KIND,
+    &filter::iir::KIND,
+    &time::delay::KIND,
+    &time::convolver::KIND,
+    &space::stereo_panner::KIND,
+    &space::panner::KIND,
+    &space::listener::KIND,
+    &routing::splitter::KIND,
+    &routing::merger::KIND,
+    &routing::remix::KIND,
+    &source::oscillator::KIND,
+    &source::constant::KIND,
+    &source::buffer_source::KIND,
+    &control::follower::KIND,
+    &control::envelope::KIND,
+    &control::note::KIND,
+    &control::controller::KIND,
+    &control::transport::KIND,
+    &tool::analyser::KIND,
+    &tool::script::KIND,
+];
+
+impl Kind {
+    /// Finds a kind by its name in presets, in any letter case.
+    pub fn named(name: &str) -> Result<&'static Self> {
+        let found = find_name("kind", name, KINDS.iter().map(|kind| kind.name)).map(|at| KINDS[at]);
+        // People also go by what the editor calls it.
+        found.map_err(|error| match KINDS.iter().find(|kind| kind.title.eq_ignore_ascii_case(name.trim())) {
+            Some(kind) => Error::new(format!("no kind {}; did you mean {}?", quoted(name), quoted(kind.name))),
+            None => error,
+        })
+    }
+}
+
+/// What every kind's file needs.
+mod prelude {
+    pub(super) use crate::dsp::{Block, LANES, QUANTUM, Signal, math, simd::*};
+    pub(super) use crate::error::{Result, refuse};
+    pub(super) use crate::node::channel_rule::ChannelRule;
+    pub(super) use crate::node::kind::{Family, Kind, NodeKind, Role, Setup};
+    pub(super) use crate::node::process::{Context, DependsOn, Process, Render};
+    pub(super) use crate::node::table::{Form, ParamSpec, Params, choice, options};
+    pub(super) use crate::unit::Unit;
+    pub(super) use fearless_simd::Level;
+    pub(super) use std::sync::Arc;
+}

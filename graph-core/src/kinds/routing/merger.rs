@@ -1,0 +1,39 @@
+//! The standard's ChannelMergerNode.
+
+use crate::kinds::internal::Pass;
+use crate::kinds::prelude::*;
+use crate::node::kind::NUMBERS;
+
+pub(crate) static KIND: Kind = Kind {
+    name: "merger",
+    title: "Merge",
+    family: Family::Routing,
+    summary: "Makes each input, mixed to mono, one channel of its output.",
+    role: Role::Effect,
+    create: Merger::create,
+};
+
+options! {
+    struct Merger {
+        /// How many channels to put together.
+        "numberOfInputs" => count: usize = 6, Form::Count(1, NUMBERS.len());
+    }
+}
+
+impl NodeKind for Merger {
+    fn inputs(&self) -> &'static [&'static str] {
+        &NUMBERS[..self.count]
+    }
+
+    fn channel_rule(&self) -> ChannelRule {
+        ChannelRule::exactly(1)
+    }
+
+    fn output_channels(&self, _: &Setup) -> usize {
+        self.count
+    }
+
+    fn build(&self, _: &Setup, _: Level) -> Box<dyn Process> {
+        Pass.boxed()
+    }
+}

@@ -1,0 +1,174 @@
+//! The standard's AudioBufferSourceNode.
+
+use crate::audio::Audio;
+use crate::dsp::cache::Cache;
+use crate::dsp::resample::resampled_len;
+use crate::kinds::internal::Silence;
+use crate::kinds::prelude::*;
+use crate::node::process::Gate;
+
+pub(crate) static KIND: Kind = Kind {
+    name: "bufferSource",
+    title: "Sample",
+    family: Family::Source,
+    summary: "Plays an audio file, once or in a loop, at any speed.",
+    role: Role::Sample,
+    create: BufferSource::create,
+};
+
+const PARAMS: &[ParamSpec] = &[
+    ParamSpec::new("playbackRate", Unit::Plain, 1.0, (-4.0, 4.0), "The speed; below 0 it plays backwards.").k_rate(),
+    ParamSpec::new("detune", Unit::Cents, 0.0, (-2400.0, 2400.0), "Shifts the speed.").k_rate(),
+];
+
+const TIME: Form = Form::number(Unit::Seconds, (f32::MIN, f32::MAX), (0.0, 10.0));
+
+options! {
+    struct BufferSource {
+        /// The audio. Without it the node is silent.
+        "buffer" => buffer: Option<String> = None, Form::Audio;
+        /// Repeats the part between loopStart and loopEnd.
+        "loop" => looping: bool = false, Form::Switch;
+        /// Where the loop begins.
+        "loopStart" => loop_start: f64 = 0.0, TIME;
+        /// Where the loop ends. At 0, the whole file loops.
+        "loopEnd" => loop_end: f64 = 0.0, TIME;
+    }
+}
+
+/// By fingerprint and sample rate.
+static RESAMPLED: Cache<(u64, u32), Audio> = Cache::new();
+
+impl NodeKind for BufferSource {
+    fn params(&self) -> Params {
+        PARAMS.into()
+    }
+
+    fn inputs(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    fn uses(&self, name: &str) -> bool {
+        self.looping || !matches!(name, "loopStart" | "loopEnd")
+    }
+
+    fn output_channels(&self, setup: &Setup) -> usize {
+        setup.audio().map_or(1, |audio| audio.channels.len())
+    }
+
+    fn bytes(&self, setup: &Setup) -> (usize, usize) {
+        (0, setup.audio().map_or(0, |audio| resampled_len(audio.bytes(), audio.sample_rate, setup.sample_rate as u32)))
+    }
+
+    fn build(&self, setup: &Setup, _: Level) -> Box<dyn Process> {
+        let Some((asset, original)) = setup.asset.as_ref().and_then(|asset| Some((asset, asset.shared_audio()?)))
+        else {
+            return Silence.boxed();
+        };
+        let duration = original.frames() as f64 / f64::from(original.sample_rate);
+        // Browsers interpolate linearly between the file's own frames, which dulls and aliases the highs.
+        let to = setup.sample_rate as u32;
+        let audio = match setup.browser_exact || original.sample_rate == to {
+            true => original,
+            false => RESAMPLED.get((asset.fingerprint, to), || original.resampled(to)),
+        };
+        let frames = |seconds: f64| {
+            let exact = seconds * f64::from(audio.sample_rate);
+            if (exact - exact.round()).abs() < 1e-6 { exact.round() } else { exact }
+        };
+        let has_points = 0.0 <= self.loop_start && self.loop_start < self.loop_end.min(duration);
+        let (start, end) = if has_points { (self.loop_start, self.loop_end.min(duration)) } else { (0.0, duration) };
+        Playing {
+            gate: Gate::new(&setup.playback, setup.sample_rate),
+            rate_ratio: f64::from(audio.sample_rate) / setup.sample_rate,
+            offset: frames(setup.playback.offset.min(duration)),
+            duration: setup.playback.duration.map_or(f64::INFINITY, frames),
+            looped: Some((frames(start), frames(end))).filter(|(start, end)| self.looping && start < end),
+            head: None,
+            audio,
+        }
+        .boxed()
+    }
+}
+
+/// Positions and lengths are in frames of the audio.
+struct Playing {
+    audio: Arc<Audio>,
+    gate: Gate,
+    rate_ratio: f64,
+    offset: f64,
+    duration: f64,
+    looped: Option<(f64, f64)>,
+    head: Option<Head>,
+}
+
+#[derive(Clone, Copy)]
+struct Head {
+    position: f64,
+    played: f64,
+    began_past_loop: bool,
+    is_in_loop: bool,
+}
+
+impl Playing {
+    /// The start of the standard's playback algorithm.
+    fn begin(&self, step: f64) -> Head {
+        let offset = match self.looped {
+            Some((start, end)) if step >= 0.0 && self.offset >= end => start,
+            Some((start, _)) if step < 0.0 && self.offset < start => start,
+            _ => self.offset,
+        };
+        let (lead, began_past_loop) = (self.gate.lead * step, self.looped.is_some_and(|(_, end)| offset >= end));
+        Head { position: offset + lead, played: lead.abs(), began_past_loop, is_in_loop: false }
+    }
+}
+
+impl Render for Playing {
+    fn render<S: Simd>(&mut self, _: S, cx: &mut Context, output: &mut [Block]) {
+        output.fill(Block::ZERO);
+        let open = self.gate.open(cx);
+        if open.is_empty() {
+            return;
+        }
+        let [rate, detune] = cx.fixed().map(f64::from);
+        let step = (rate * (detune / 1200.0).min(64.0).exp2() * self.rate_ratio).clamp(-1e9, 1e9);
+        let mut head = self.head.unwrap_or_else(|| self.begin(step));
+        let length = self.audio.frames();
+        for frame in open {
+            if head.played >= self.duration {
+                break;
+            }
+            if let Some((start, end)) = self.looped {
+                let has_entered = if head.began_past_loop { head.position < end } else { head.position >= start };
+                head.is_in_loop |= has_entered || (!head.began_past_loop && self.offset >= start);
+                if head.is_in_loop && !(start..end).contains(&head.position) {
+                    head.position = start + (head.position - start).rem_euclid(end - start);
+                }
+            }
+            if (0.0..length as f64).contains(&head.position) {
+                let at = head.position as usize;
+                let next = match self.looped {
+                    Some((start, end)) if head.is_in_loop && (at + 1) as f64 >= end => {
+                        (start + (at + 1) as f64 - end) as usize
+                    }
+                    _ => at + 1,
+                };
+                for (output, channel) in output.iter_mut().zip(&self.audio.channels) {
+                    output[frame] =
+                        channel[at] + (channel[next.min(length - 1)] - channel[at]) * head.position.fract() as f32;
+                }
+            }
+            head.position += step;
+            head.played += step.abs();
+        }
+        self.head = Some(head);
+    }
+
+    fn reset(&mut self) {
+        self.head = None;
+    }
+
+    fn restart(&mut self) {
+        self.head = None;
+    }
+}

@@ -1,0 +1,4 @@
+//! Delay and reverb.
+
+pub(crate) mod convolver;
+pub(crate) mod delay;

@@ -1,0 +1,4 @@
+//! Analysis and scripts.
+
+pub(crate) mod analyser;
+pub(crate) mod script;

@@ -1,0 +1,226 @@
+//! What a kind of node tells the compiler about itself.
+
+use super::channel_rule::ChannelRule;
+use super::process::Process;
+use super::table::{Options, Params};
+use crate::audio::Audio;
+use crate::audio::content::Content;
+use crate::dsp::poles;
+use crate::error::{Error, Result};
+use crate::node::playback::Playback;
+use std::any::Any;
+use std::sync::Arc;
+
+/// A kind of node, such as `biquad`.
+#[derive(Debug)]
+pub struct Kind {
+    /// As in a preset.
+    pub name: &'static str,
+    /// As in the editor.
+    pub title: &'static str,
+    /// Its group in the palette.
+    pub family: Family,
+    /// A line on what it does.
+    pub summary: &'static str,
+    pub(crate) role: Role,
+    pub(crate) create: fn() -> Box<dyn NodeKind>,
+}
+
+impl Kind {
+    /// Whether its nodes start and stop at the times in their `Playback`.
+    pub fn is_source(&self) -> bool {
+        matches!(self.role, Role::Source | Role::Sample)
+    }
+
+    /// Whether its nodes can be bypassed.
+    pub fn can_bypass(&self) -> bool {
+        !matches!(self.role, Role::Input | Role::Sidechain | Role::Output | Role::Listener)
+    }
+}
+
+impl PartialEq for Kind {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+/// A group of kinds, which share a colour in the editor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Family {
+    /// The host's inputs and outputs.
+    Bus,
+    /// Gain, compression and distortion.
+    Level,
+    /// Filters.
+    Filter,
+    /// Delay and reverb.
+    Time,
+    /// Panning.
+    Space,
+    /// Splitting, merging and converting channels.
+    Routing,
+    /// Generators.
+    Source,
+    /// Signals that are meant for parameters.
+    Control,
+    /// Analysis and scripts.
+    Tool,
+}
+
+/// How the compiler treats a kind.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Role {
+    Input,
+    Sidechain,
+    Output,
+    /// Lends its parameters to the kinds that `hears_listener`.
+    Listener,
+    Effect,
+    /// May close a loop. Its first parameter is its time in seconds.
+    Delay,
+    /// Passes its input on, and shows it.
+    Display,
+    /// Plays from its start to its stop.
+    Source,
+    /// A source that, if it restarts on a trigger, also waits for the first one.
+    Sample,
+    /// Follows the host or the player.
+    Follower,
+}
+
+/// What is settled about a node before it is built. A running node is kept for as long as this stays the same.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Setup {
+    pub sample_rate: f64,
+    pub browser_exact: bool,
+    pub asset: Option<Arc<Content>>,
+    /// Channels of each input; 0 for an optional one with no wire.
+    pub inputs: Vec<usize>,
+    /// Channels of each output.
+    pub outputs: Vec<usize>,
+    pub playback: Playback,
+    /// The note value of the first parameter in quarter notes, if it follows the tempo.
+    pub beats: Option<f64>,
+    pub loop_fit: LoopFit,
+}
+
+/// How a loop changes a delay's time.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct LoopFit {
+    /// The latency of the rest of the loop.
+    pub shorten_frames: usize,
+    /// Whether the time might fall below one quantum, and must be held there.
+    pub has_floor: bool,
+}
+
+impl Setup {
+    pub(crate) fn audio(&self) -> Option<&Audio> {
+        self.asset.as_ref()?.audio()
+    }
+}
+
+/// Implemented by each kind's options. The defaults describe a plain effect with one input and one output.
+pub(crate) trait NodeKind: Options {
+    fn params(&self) -> Params {
+        Params::Borrowed(&[])
+    }
+
+    /// The names of the inputs.
+    fn inputs(&self) -> &'static [&'static str] {
+        &["in"]
+    }
+
+    fn outputs(&self) -> &'static [&'static str] {
+        &["out"]
+    }
+
+    /// Whether the node should know if this input has no wire, rather than hear silence there.
+    fn is_optional(&self, _input: usize) -> bool {
+        false
+    }
+
+    fn channel_rule(&self) -> ChannelRule {
+        ChannelRule::FREE
+    }
+
+    /// Whether an option or a parameter has any effect, given the other options.
+    fn uses(&self, _name: &str) -> bool {
+        true
+    }
+
+    /// Keeps options that depend on one another in step, or refuses the new value.
+    fn after_setting(&mut self, _option: &str, _before: &dyn Any) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether a node that was built from `other` can keep running for these options.
+    fn sounds_like(&self, other: &dyn Any) -> bool {
+        self.equals(other)
+    }
+
+    /// Refuses options that do not go together.
+    fn check(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// Refuses an asset that does not suit.
+    fn check_audio(&self, _audio: &Audio) -> Result<()> {
+        Ok(())
+    }
+
+    /// What keeps the node from working as written, though the patch can still be edited and saved.
+    fn fault(&self) -> Option<Error> {
+        None
+    }
+
+    /// Channels of each output, once `setup.inputs` is known. It must not fall as they rise.
+    fn output_channels(&self, setup: &Setup) -> usize {
+        setup.inputs.first().copied().unwrap_or(1)
+    }
+
+    fn hears_listener(&self) -> bool {
+        false
+    }
+
+    /// Whether it can make sound out of silence.
+    fn sounds_alone(&self) -> bool {
+        self.inputs().is_empty()
+    }
+
+    fn latency_frames(&self, _setup: &Setup) -> usize {
+        0
+    }
+
+    /// How long sound goes on after the input and the latency. `steady` is the first parameter, if nothing moves it.
+    fn tail_frames(&self, _setup: &Setup, _steady: Option<f32>) -> usize {
+        0
+    }
+
+    /// Roughly what `build` allocates: for this node alone, and shared among equal nodes.
+    fn bytes(&self, _setup: &Setup) -> (usize, usize) {
+        (0, 0)
+    }
+
+    /// A filter's numerator and denominator, at these parameter values.
+    fn transfer_function(&self, _params: &[f32], _sample_rate: f64) -> Option<[Vec<f64>; 2]> {
+        None
+    }
+
+    /// If it rings without ever quite ending: the frames in which that falls by a factor of e, at these values.
+    fn time_constant_frames(&self, params: &[f32], sample_rate: f64) -> Option<f64> {
+        let [numerator, denominator] = self.transfer_function(params, sample_rate)?;
+        // Each further pole may lie on the slowest one, and the zeros last as many frames as they are.
+        let crowding = 1.0 + denominator.len().saturating_sub(3) as f64 / 8.0;
+        Some(crowding * poles::time_constant_frames(&denominator) + (numerator.len() - 1) as f64 / 2.0)
+    }
+
+    /// Runs on a control thread, and may be slow.
+    fn build(&self, setup: &Setup, level: fearless_simd::Level) -> Box<dyn Process>;
+}
+
+/// Names for ports that are only numbered.
+pub(crate) const NUMBERS: [&str; crate::limits::CHANNELS] = [
+    "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12", "13", "14", "15", "16", "17", "18", "19", "20",
+    "21", "22", "23", "24", "25", "26", "27", "28", "29", "30", "31", "32",
+];

@@ -1,0 +1,113 @@
+//! A compiled graph: its steps, its buffers and its running nodes. `compile` builds one, and `render` plays it.
+
+pub(crate) mod drive;
+pub(crate) mod instance;
+pub(crate) mod mix;
+pub(crate) mod monitor;
+pub(crate) mod params;
+
+use crate::dsp::Block;
+use crate::node::process::{Bus, Part};
+use drive::Drive;
+use instance::Instance;
+use mix::{Feed, Term};
+use std::ops::Range;
+
+/// Every schedule begins with these three instances, and every graph with their vertices. All `input` nodes of a patch
+/// are the first, and wires into `output` nodes go to the master's wet input.
+pub(crate) const INPUT: usize = 0;
+pub(crate) const SIDECHAIN: usize = 1;
+pub(crate) const MASTER: usize = 2;
+
+pub(crate) struct Step {
+    pub instance: usize,
+    pub part: Part,
+    /// Feeds: one for each input, and one for each parameter that has wires.
+    pub inputs: Range<usize>,
+    pub wires: Range<usize>,
+    /// One bit for each of those parameters.
+    pub wired: u32,
+    pub output: Bus,
+    pub is_display: bool,
+    /// Whether it reaches the output only through a parameter.
+    pub is_control: bool,
+    pub hears_generator: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Schedule {
+    /// One for each vertex. Those in `inherited` are `None` until the schedule takes over.
+    pub instances: Vec<Option<Box<Instance>>>,
+    /// Places in this schedule, each with a place in the one before.
+    pub inherited: Vec<(usize, usize)>,
+    /// Likewise, for new instances that carry on another's clock.
+    pub clocks: Vec<(usize, usize)>,
+    /// Instance, parameter and drive: for fixed values, and for those that follow a control or the tempo.
+    pub settings: Vec<(usize, usize, Drive)>,
+    pub driven: Vec<(usize, usize, Drive)>,
+    pub steps: Vec<Step>,
+    pub feeds: Vec<Feed>,
+    pub sources: Vec<usize>,
+    pub terms: Vec<Term>,
+    pub pool: Vec<Block>,
+    /// The buses of the input, the side chain and the master.
+    pub hosts: [Bus; 3],
+    /// Each instance's peak in the current span. At 0, its buffer may be stale.
+    pub peaks: Vec<f32>,
+    pub fade_frames: usize,
+    pub latency_frames: usize,
+    pub tail_frames: Option<usize>,
+    /// Whether anything that is heard depends on how long the graph has run.
+    pub keeps_time: bool,
+    pub mutes_overload: bool,
+    pub has_poison: bool,
+}
+
+impl Schedule {
+    pub(crate) fn all(&mut self) -> impl Iterator<Item = &mut Instance> {
+        self.instances.iter_mut().flatten().map(|instance| &mut **instance)
+    }
+
+    pub(crate) fn instance(&mut self, index: usize) -> &mut Instance {
+        self.instances[index].as_mut().expect("a running schedule has all its instances")
+    }
+
+    /// Takes the instances that carry on. Those that stay behind are retired with `old`.
+    pub(crate) fn take_over(&mut self, old: &mut Self) {
+        for &(new, from) in &self.clocks {
+            if let (Some(new), Some(from)) = (&mut self.instances[new], &old.instances[from]) {
+                new.start = from.start;
+            }
+        }
+        for &(new, from) in &self.inherited {
+            self.instances[new] = old.instances[from].take();
+        }
+    }
+
+    /// Whether silence can be answered with silence from here on, without running any step.
+    pub(crate) fn can_doze(&self) -> bool {
+        let can_pause = |step: &Step| {
+            self.instances[step.instance].as_ref().is_none_or(|instance| {
+                let is_idle = instance.is_asleep && !step.hears_generator;
+                step.is_display || is_idle || (step.is_control && instance.can_skip_time(step.wired))
+            })
+        };
+        self.peaks[MASTER] == 0.0 && self.fade_frames == 0 && self.steps.iter().all(can_pause)
+    }
+
+    /// Follows the loudest wire back from the master, for as long as that is past the limit too.
+    pub(crate) fn culprit(&self, limit: f32) -> usize {
+        let mut culprit = MASTER;
+        for step in self.steps.iter().rev() {
+            if step.instance == culprit && step.part == Part::Whole {
+                let sources =
+                    self.feeds[step.inputs.clone()].iter().flat_map(|feed| &self.sources[feed.sources.clone()]);
+                match sources.max_by(|&&a, &&b| self.peaks[a].total_cmp(&self.peaks[b])) {
+                    Some(&loudest) if culprit == MASTER || self.peaks[loudest] > limit => culprit = loudest,
+                    _ => break,
+                }
+            }
+        }
+        culprit
+    }
+}
