@@ -50,7 +50,7 @@ pub use format::Format;
 pub use kinds::KINDS;
 pub use limits::MACROS;
 pub use node::automation::Event;
-pub use node::kind::{Family, Kind};
+pub use node::catalogue::{Family, Kind, Picture, Role};
 pub use node::playback::{Playback, Trigger};
 pub use node::table::{Form, OptionSpec, ParamSpec, Range, Value};
 pub use patch::asset::Asset;

@@ -6,6 +6,7 @@ use super::order;
 use super::plan::Plan;
 use crate::dsp::{Block, QUANTUM, mixing};
 use crate::limits::CHANNELS;
+use crate::node::bits::Bits;
 use crate::node::process::{Bus, Part};
 use crate::schedule::drive::Drive;
 use crate::schedule::instance::{Instance, Recipe};
@@ -104,11 +105,11 @@ impl Builder<'_> {
                 let group = groups.next_if(|group| group[0].slot == Slot::Input(port)).unwrap_or_default();
                 mixed.extend(self.feed(port, channels, group));
             }
-            let (first_wire, mut wired) = (self.schedule.feeds.len(), 0);
+            let (first_wire, mut wired) = (self.schedule.feeds.len(), Bits::NONE);
             for group in groups {
                 if let Slot::Param(param) = group[0].slot {
                     mixed.extend(self.feed(param, 1, group));
-                    wired |= 1 << param;
+                    wired.set(param, true);
                 }
             }
             if part != Part::Absorb && index != MASTER {

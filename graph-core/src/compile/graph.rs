@@ -1,7 +1,8 @@
 //! The compiler's view of a patch: numbered vertices and edges, with nothing left to look up by name.
 
+use crate::node::catalogue::Role;
 use crate::node::channel_rule::Channels;
-use crate::node::kind::{NodeKind, Role, Setup};
+use crate::node::kind::{NodeKind, Setup};
 use crate::schedule::MASTER;
 use crate::schedule::drive::{Drive, Manner, ParamPlan};
 use crate::schedule::mix::Fade;

@@ -3,8 +3,9 @@
 
 use super::graph::{Edge, Graph, Need, Vertex};
 use crate::kinds::internal;
+use crate::node::catalogue::Role;
 use crate::node::channel_rule::ChannelRule;
-use crate::node::kind::{Role, Setup};
+use crate::node::kind::Setup;
 use crate::schedule::monitor::Monitor;
 use crate::schedule::{MASTER, SIDECHAIN};
 use std::collections::HashMap;

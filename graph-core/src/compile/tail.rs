@@ -2,7 +2,7 @@
 
 use super::graph::{Edge, Graph, Need, Slot, Vertex};
 use super::order::Order;
-use crate::node::kind::Role;
+use crate::node::catalogue::Role;
 use crate::schedule::MASTER;
 use crate::schedule::drive::Drive;
 
@@ -34,7 +34,7 @@ pub(super) fn measure(graph: &Graph, order: &Order) -> (usize, bool) {
             .filter(|frames| FALL * frames <= LONGEST_RING_SECONDS * vertex.setup.sample_rate);
         is_endless |= ringing.is_none()
             || vertex.is_looped
-            || matches!(vertex.role, Role::Source | Role::Sample | Role::Follower);
+            || matches!(vertex.role, Role::Source | Role::Sample | Role::Follower | Role::Keys);
 
         let own = vertex.options.tail_frames(&vertex.setup, vertex.steady_value(edges.clone()));
         let mut end = End { frames: 0.0, time_constant_frames: ringing.unwrap_or(0.0) };

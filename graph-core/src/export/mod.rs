@@ -3,11 +3,15 @@
 //! Text from the patch reaches the output only through `text`, as a quoted string or as a name made of letters.
 
 mod assets;
+mod compressor;
+mod delays;
 mod lateness;
 mod loops;
 mod module;
 mod nodes;
+mod standard;
 mod text;
+mod worklets;
 
 use crate::error::{Error, Result};
 use crate::patch::Patch;

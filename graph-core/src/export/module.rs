@@ -3,6 +3,7 @@
 use super::lateness::{Formula, TERMS};
 use super::loops::Loops;
 use super::nodes::Handle;
+use super::standard::is_chosen;
 use super::text::{self, Names};
 use crate::compile::graph::{DRY, Edge, Graph, Need, Slot};
 use crate::compile::latency::{Moments, moments};
@@ -11,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::format::Format;
 use crate::limits::MACROS;
 use crate::node::automation::Event;
-use crate::node::kind::Role;
+use crate::node::catalogue::{Role, Web};
 use crate::node::table::{ParamSpec, Value};
 use crate::patch::Patch;
 use crate::patch::node::{Node, Param};
@@ -101,14 +102,14 @@ pub(super) fn write(patch: &Patch) -> Result<(Files, Vec<Error>)> {
 
 /// Which of `TERMS` a node adds.
 fn term_of(node: &Node) -> Option<usize> {
-    let is = |option: &str, choice: &str| node.option(option) == Value::Text(choice.to_owned());
-    match node.kind().name {
+    let is = |option, choice| is_chosen(node, option, choice);
+    match node.kind().web {
         _ if node.bypassed => None,
-        "compressor" => Some(0),
-        "waveShaper" if node.option("curve") != Value::None => {
+        Web::Compressor => Some(0),
+        Web::Shaper if node.option("curve") != Value::None => {
             ["2x", "4x"].iter().position(|factor| is("oversample", factor)).map(|at| at + 1)
         }
-        "panner" => is("panningModel", "HRTF").then_some(3),
+        Web::Panner => is("panningModel", "HRTF").then_some(3),
         _ => None,
     }
 }

@@ -8,8 +8,11 @@ pub(crate) static INPUT: Kind = Kind {
     title: "Input",
     family: Family::Bus,
     summary: "The track's sound, with the channels of the host's bus.",
+    words: &["in", "track"],
     role: Role::Input,
+    picture: Picture::Meter,
     create: Inlet::create,
+    ..Kind::PLAIN
 };
 
 pub(crate) static SIDECHAIN: Kind = Kind {
@@ -17,8 +20,11 @@ pub(crate) static SIDECHAIN: Kind = Kind {
     title: "Side chain",
     family: Family::Bus,
     summary: "The host's side-chain input; one silent channel where there is none.",
+    words: &["key", "side-chain", "external"],
     role: Role::Sidechain,
+    picture: Picture::Meter,
     create: Inlet::create,
+    ..Kind::PLAIN
 };
 
 pub(crate) static OUTPUT: Kind = Kind {
@@ -26,8 +32,11 @@ pub(crate) static OUTPUT: Kind = Kind {
     title: "Output",
     family: Family::Bus,
     summary: "What the host hears, mixed to the channels of its bus.",
+    words: &["out", "master"],
     role: Role::Output,
+    picture: Picture::Meter,
     create: Outlet::create,
+    ..Kind::PLAIN
 };
 
 options! {

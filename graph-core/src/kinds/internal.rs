@@ -30,7 +30,7 @@ options! {
 /// A delay of whole frames that counts as latency. It aligns branches, and stands in for a bypassed node.
 pub(crate) fn lag(frames: usize) -> Arc<dyn NodeKind> {
     let mut lag = Lag::create();
-    lag.set(0, crate::node::table::Value::Number(frames as f64));
+    lag.set(0, Value::Number(frames as f64));
     lag.into()
 }
 
@@ -115,7 +115,7 @@ impl Render for Master {
 
     #[inline(always)]
     fn render<S: Simd>(&mut self, simd: S, cx: &mut Context, output: &mut [Block]) {
-        if cx.varying == 0 && cx.fixed() == [1.0, 1.0, 0.0] {
+        if cx.varying.is_empty() && cx.fixed() == [1.0, 1.0, 0.0] {
             return Pass.render(simd, cx, output);
         }
         for ((output, wet), dry) in output.iter_mut().zip(cx.input(0)).zip(cx.input(1)) {

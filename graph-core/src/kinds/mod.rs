@@ -13,7 +13,7 @@ pub(crate) mod time;
 pub(crate) mod tool;
 
 use crate::error::{Error, Result, find_name, quoted};
-use crate::node::kind::Kind;
+use crate::node::catalogue::Kind;
 
 /// Every kind of node, in the order of the palette and the reference.
 pub static KINDS: &[&Kind] = &[
@@ -61,10 +61,11 @@ impl Kind {
 mod prelude {
     pub(super) use crate::dsp::{Block, LANES, QUANTUM, Signal, math, simd::*};
     pub(super) use crate::error::{Result, refuse};
+    pub(super) use crate::node::catalogue::{Family, Kind, Picture, Role, Web};
     pub(super) use crate::node::channel_rule::ChannelRule;
-    pub(super) use crate::node::kind::{Family, Kind, NodeKind, Role, Setup};
+    pub(super) use crate::node::kind::{NodeKind, Setup};
     pub(super) use crate::node::process::{Context, DependsOn, Process, Render};
-    pub(super) use crate::node::table::{Form, ParamSpec, Params, choice, options};
+    pub(super) use crate::node::table::{Form, ParamSpec, Params, Value, choice, options};
     pub(super) use crate::unit::Unit;
     pub(super) use fearless_simd::Level;
     pub(super) use std::sync::Arc;

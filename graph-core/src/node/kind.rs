@@ -2,7 +2,7 @@
 
 use super::channel_rule::ChannelRule;
 use super::process::Process;
-use super::table::{Options, Params};
+use super::table::{Options, Params, Value};
 use crate::audio::Audio;
 use crate::audio::content::Content;
 use crate::dsp::poles;
@@ -10,84 +10,6 @@ use crate::error::{Error, Result};
 use crate::node::playback::Playback;
 use std::any::Any;
 use std::sync::Arc;
-
-/// A kind of node, such as `biquad`.
-#[derive(Debug)]
-pub struct Kind {
-    /// As in a preset.
-    pub name: &'static str,
-    /// As in the editor.
-    pub title: &'static str,
-    /// Its group in the palette.
-    pub family: Family,
-    /// A line on what it does.
-    pub summary: &'static str,
-    pub(crate) role: Role,
-    pub(crate) create: fn() -> Box<dyn NodeKind>,
-}
-
-impl Kind {
-    /// Whether its nodes start and stop at the times in their `Playback`.
-    pub fn is_source(&self) -> bool {
-        matches!(self.role, Role::Source | Role::Sample)
-    }
-
-    /// Whether its nodes can be bypassed.
-    pub fn can_bypass(&self) -> bool {
-        !matches!(self.role, Role::Input | Role::Sidechain | Role::Output | Role::Listener)
-    }
-}
-
-impl PartialEq for Kind {
-    fn eq(&self, other: &Self) -> bool {
-        self.name == other.name
-    }
-}
-
-/// A group of kinds, which share a colour in the editor.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Family {
-    /// The host's inputs and outputs.
-    Bus,
-    /// Gain, compression and distortion.
-    Level,
-    /// Filters.
-    Filter,
-    /// Delay and reverb.
-    Time,
-    /// Panning.
-    Space,
-    /// Splitting, merging and converting channels.
-    Routing,
-    /// Generators.
-    Source,
-    /// Signals that are meant for parameters.
-    Control,
-    /// Analysis and scripts.
-    Tool,
-}
-
-/// How the compiler treats a kind.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Role {
-    Input,
-    Sidechain,
-    Output,
-    /// Lends its parameters to the kinds that `hears_listener`.
-    Listener,
-    Effect,
-    /// May close a loop. Its first parameter is its time in seconds.
-    Delay,
-    /// Passes its input on, and shows it.
-    Display,
-    /// Plays from its start to its stop.
-    Source,
-    /// A source that, if it restarts on a trigger, also waits for the first one.
-    Sample,
-    /// Follows the host or the player.
-    Follower,
-}
 
 /// What is settled about a node before it is built. A running node is kept for as long as this stays the same.
 #[derive(Clone, Debug, PartialEq)]
@@ -152,6 +74,11 @@ pub(crate) trait NodeKind: Options {
     /// Keeps options that depend on one another in step, or refuses the new value.
     fn after_setting(&mut self, _option: &str, _before: &dyn Any) -> Result<()> {
         Ok(())
+    }
+
+    /// Another option to set when the user chooses this value, which would be pointless or invalid without it.
+    fn companion(&self, _option: &str, _value: &Value) -> Option<(&'static str, Value)> {
+        None
     }
 
     /// Whether a node that was built from `other` can keep running for these options.

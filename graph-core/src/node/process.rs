@@ -1,5 +1,6 @@
 //! What a node does on the audio thread, and what it is given there.
 
+use super::bits::Bits;
 use super::live::{MidiState, Transport};
 use crate::dsp::math::frame_at;
 use crate::dsp::simd::*;
@@ -76,8 +77,8 @@ pub(crate) struct Context<'a> {
     pub pool: Others<'a>,
     pub inputs: &'a [Bus],
     pub values: &'a [ParamValue],
-    /// One bit for each parameter whose frames are in `param_frames`.
-    pub varying: u32,
+    /// The parameters whose frames are in `param_frames`.
+    pub varying: Bits,
     pub param_frames: &'a [Block],
 }
 
@@ -89,14 +90,14 @@ impl<'a> Context<'a> {
 
     #[inline(always)]
     pub(crate) fn param(&self, index: usize) -> Signal<'a> {
-        if self.varying >> index & 1 == 1 {
+        if self.varying.has(index) {
             Signal::Frames(&self.param_frames[index])
         } else {
             Signal::Fixed(self.values[index].fixed)
         }
     }
 
-    /// The first `N` parameters, where they are k-rate or `varying` is 0.
+    /// The first `N` parameters, where they are k-rate or `varying` is empty.
     #[inline(always)]
     pub(crate) fn fixed<const N: usize>(&self) -> [f32; N] {
         std::array::from_fn(|index| self.values[index].fixed)

@@ -135,6 +135,12 @@ pub enum Value {
     Knobs(Vec<Knob>),
 }
 
+impl Value {
+    pub(crate) fn text(text: &str) -> Self {
+        Self::Text(text.to_owned())
+    }
+}
+
 pub(crate) type Knob = (String, f32, Option<(f32, f32)>);
 
 impl Form {

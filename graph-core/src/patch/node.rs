@@ -2,8 +2,9 @@
 
 use crate::error::{Result, find_name, quoted};
 use crate::node::automation::Event;
+use crate::node::catalogue::Kind;
 use crate::node::channel_rule::Channels;
-use crate::node::kind::{Kind, NodeKind};
+use crate::node::kind::NodeKind;
 use crate::node::playback::Playback;
 use crate::node::table::{Form, OptionSpec, ParamSpec, Value};
 use crate::patch::tempo::NoteValue;
@@ -59,6 +60,18 @@ impl Node {
             params: options.params().iter().map(Param::new).collect(),
             options,
         }
+    }
+
+    /// A node as the palette gives it. The standard's defaults leave some silent or idle, and this one does its job.
+    pub fn starter(id: &str, kind: &'static Kind) -> Result<Self> {
+        let mut node = Self::new(id, kind);
+        for (name, value) in (kind.start)() {
+            match (node.param_mut(name), value) {
+                (Ok(param), Value::Number(value)) => param.value = value as f32,
+                (_, value) => node.set_option(name, value)?,
+            }
+        }
+        Ok(node)
     }
 
     /// What sort of node it is.
@@ -126,6 +139,13 @@ impl Node {
         self.channels = options.channel_rule().fit(self.channels);
         self.options = options.into();
         Ok(())
+    }
+
+    /// Sets an option as a user means it: along with another that it would be pointless or invalid without.
+    pub fn choose_option(&mut self, name: &str, value: Value) -> Result<()> {
+        let companion = self.options.companion(name, &value);
+        self.set_option(name, value)?;
+        companion.map_or(Ok(()), |(name, value)| self.set_option(name, value))
     }
 
     /// The table of its parameters, which can depend on its options.

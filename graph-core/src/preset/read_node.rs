@@ -3,7 +3,7 @@
 use super::json::{Fields, Json};
 use crate::error::{Result, quoted, refuse};
 use crate::node::automation::{Event, METHODS};
-use crate::node::kind::Kind;
+use crate::node::catalogue::Kind;
 use crate::node::playback::Trigger;
 use crate::node::table::{Form, Knob, OptionSpec, Value};
 use crate::patch::node::Node;

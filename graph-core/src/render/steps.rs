@@ -3,12 +3,14 @@
 use crate::dsp::simd::*;
 use crate::dsp::{self, Block, Span};
 use crate::limits;
+use crate::node::bits::Bits;
 use crate::node::live::{MidiState, Transport};
 use crate::node::process::{Bus, Context, Others, Part, Scratch};
-use crate::schedule::Schedule;
-use crate::schedule::mix::{Feed, mix};
+use crate::schedule::instance::Instance;
+use crate::schedule::mix::{Feed, Term, mix};
 use crate::schedule::monitor::{Fault, Scope};
-use crate::schedule::params::Moment;
+use crate::schedule::params::{Moment, Params};
+use crate::schedule::{Schedule, Step};
 use fearless_simd::Level;
 
 /// Working space for a span.
@@ -37,102 +39,153 @@ pub(super) struct Pass<'a> {
     pub watch: Option<(u64, &'a Scope)>,
 }
 
+/// The parts of a schedule that a step reads its wires from.
+struct Wiring<'a> {
+    feeds: &'a [Feed],
+    sources: &'a [usize],
+    terms: &'a [Term],
+    pool: &'a mut [Block],
+    peaks: &'a mut [f32],
+}
+
+impl Wiring<'_> {
+    #[inline(always)]
+    fn sounds(&self, feed: &Feed) -> bool {
+        self.sources[feed.sources.clone()].iter().any(|&source| self.peaks[source] != 0.0)
+    }
+
+    #[inline(always)]
+    fn sounding_inputs(&self, step: &Step) -> Bits {
+        let mut sounding = Bits::NONE;
+        for feed in &self.feeds[step.inputs.clone()] {
+            sounding.set(feed.port, self.sounds(feed));
+        }
+        sounding
+    }
+
+    #[inline(always)]
+    fn mix<S: Simd>(&mut self, simd: S, feed: &Feed, fade: &Block, span: Span) {
+        if !feed.terms.is_empty() {
+            mix(simd, self.pool, feed.bus, &self.terms[feed.terms.clone()], self.peaks, fade, span);
+        }
+    }
+
+    /// Mixes each input, and notes where the node finds it.
+    #[inline(always)]
+    fn gather_inputs<S: Simd>(&mut self, simd: S, step: &Step, sounding: Bits, span: Span, workspace: &mut Workspace) {
+        for feed in &self.feeds[step.inputs.clone()] {
+            self.mix(simd, feed, &workspace.fade, span);
+            let is_fresh = !feed.terms.is_empty() || sounding.has(feed.port);
+            workspace.inputs[feed.port] = Bus { start: if is_fresh { feed.bus.start } else { 0 }, ..feed.bus };
+        }
+    }
+
+    /// Brings the parameters that move up to date, and returns those that vary within the span.
+    #[inline(always)]
+    fn evaluate_params<S: Simd>(
+        &mut self,
+        simd: S,
+        step: &Step,
+        params: &mut Params,
+        at: Moment,
+        workspace: &mut Workspace,
+    ) -> Bits {
+        let (mut varying, mut next_wire) = (Bits::NONE, step.wires.start);
+        for index in params.unsettled | params.automated | step.wired {
+            let mut wire = None;
+            if step.wired.has(index) {
+                let feed = &self.feeds[next_wire];
+                next_wire += 1;
+                self.mix(simd, feed, &workspace.fade, at.span);
+                wire = self.sounds(feed).then(|| &self.pool[feed.bus.start]);
+            }
+            varying.set(index, params.evaluate(simd, index, at, wire, &mut workspace.param_frames[index]));
+        }
+        varying
+    }
+}
+
+#[inline(always)]
+fn is_skipped(step: &Step, instance: &mut Instance, is_silent: bool, pass: &Pass) -> bool {
+    match step.part {
+        _ if step.is_display && pass.watch.is_none() => true,
+        // What a delay takes in now, it gives out a quantum later at the earliest.
+        Part::Emit => instance.is_asleep && instance.params.unsettled.is_empty(),
+        _ => instance.sleeps(is_silent, step.wired, pass.span),
+    }
+}
+
+/// Runs a node on the inputs and parameters that are ready, and returns its output's peak.
+#[inline(always)]
+fn process(
+    step: &Step,
+    instance: &mut Instance,
+    varying: Bits,
+    pass: &Pass,
+    pool: &mut [Block],
+    workspace: &mut Workspace,
+) -> f32 {
+    let (others, output) = Others::split(pool, step.output);
+    let mut cx = Context {
+        span: pass.span,
+        clock: pass.clock,
+        time: instance.time(pass.clock),
+        is_fresh: instance.is_fresh,
+        transport: &pass.transport,
+        midi: pass.midi,
+        scratch: &mut workspace.scratch,
+        pool: others,
+        inputs: &workspace.inputs[..step.inputs.len()],
+        values: &instance.params.values,
+        varying,
+        param_frames: &workspace.param_frames,
+    };
+    instance.process.process(pass.level, step.part, &mut cx, output)
+}
+
 impl Schedule {
     /// Renders one span from the input buses to the master's.
     #[inline(always)]
     pub(super) fn run<S: Simd>(&mut self, simd: S, pass: &Pass, workspace: &mut Workspace) {
         let Self { instances, steps, feeds, sources, terms, pool, peaks, .. } = self;
-        let span = pass.span;
+        let (mut wiring, span) = (Wiring { feeds, sources, terms, pool, peaks }, pass.span);
         for step in &*steps {
             let Some(instance) = instances[step.instance].as_deref_mut() else { continue };
-            let sounds =
-                |feed: &Feed, peaks: &[f32]| sources[feed.sources.clone()].iter().any(|&source| peaks[source] != 0.0);
-            let inputs = &feeds[step.inputs.clone()];
-            let mut sounding = 0u64;
-            for feed in inputs {
-                sounding |= u64::from(sounds(feed, peaks)) << feed.port;
-            }
-            let is_skipped = match step.part {
-                _ if step.is_display && pass.watch.is_none() => true,
-                // What a delay takes in now, it gives out a quantum later at the earliest.
-                Part::Emit => instance.is_asleep && instance.params.unsettled == 0,
-                _ => instance.sleeps(sounding == 0, step.wired, span),
-            };
-            if is_skipped && (pass.watch.is_none() || step.part == Part::Absorb) {
-                if step.part != Part::Absorb {
-                    peaks[step.instance] = 0.0;
+            let (sounding, has_output) = (wiring.sounding_inputs(step), step.part != Part::Absorb);
+            let is_skipped = is_skipped(step, instance, sounding.is_empty(), pass);
+            if is_skipped && (pass.watch.is_none() || !has_output) {
+                if has_output {
+                    wiring.peaks[step.instance] = 0.0;
                 }
                 continue;
             }
 
-            for feed in inputs {
-                if !feed.terms.is_empty() {
-                    mix(simd, pool, feed.bus, &terms[feed.terms.clone()], peaks, &workspace.fade, span);
-                }
-                let is_fresh = !feed.terms.is_empty() || sounding >> feed.port & 1 == 1;
-                workspace.inputs[feed.port] = Bus { start: if is_fresh { feed.bus.start } else { 0 }, ..feed.bus };
-            }
+            wiring.gather_inputs(simd, step, sounding, span, workspace);
             let moment = Moment { span, time: instance.time(pass.clock), is_fresh: instance.is_fresh };
-            let mut varying = 0;
-            let mut moving = if step.part == Part::Absorb {
-                0
+            let varying = if has_output {
+                wiring.evaluate_params(simd, step, &mut instance.params, moment, workspace)
             } else {
-                instance.params.unsettled | instance.params.automated | step.wired
+                Bits::NONE
             };
-            let mut next_wire = step.wires.start;
-            while moving != 0 {
-                let index = moving.trailing_zeros() as usize;
-                moving &= moving - 1;
-                let mut wire = None;
-                if step.wired >> index & 1 == 1 {
-                    let feed = &feeds[next_wire];
-                    next_wire += 1;
-                    if !feed.terms.is_empty() {
-                        mix(simd, pool, feed.bus, &terms[feed.terms.clone()], peaks, &workspace.fade, span);
-                    }
-                    wire = sounds(feed, peaks).then(|| &pool[feed.bus.start]);
-                }
-                let varies = instance.params.evaluate(simd, index, moment, wire, &mut workspace.param_frames[index]);
-                varying |= u32::from(varies) << index;
-            }
-
-            let (others, output) = Others::split(pool, step.output);
             let mut peak = 0.0;
             if is_skipped {
                 // It is being watched, so its knobs keep moving and its scope goes flat.
-                output.fill(Block::ZERO);
+                wiring.pool[step.output.range()].fill(Block::ZERO);
             } else {
-                let mut cx = Context {
-                    span,
-                    clock: pass.clock,
-                    time: moment.time,
-                    is_fresh: instance.is_fresh,
-                    transport: &pass.transport,
-                    midi: pass.midi,
-                    scratch: &mut workspace.scratch,
-                    pool: others,
-                    inputs: &workspace.inputs[..inputs.len()],
-                    values: &instance.params.values,
-                    varying,
-                    param_frames: &workspace.param_frames,
-                };
-                peak = instance.process.process(pass.level, step.part, &mut cx, output);
-                if step.part == Part::Absorb {
+                peak = process(step, instance, varying, pass, wiring.pool, workspace);
+                if !has_output {
                     continue;
                 }
                 instance.is_fresh = false;
             }
             if !peak.is_finite() {
-                peak = make_finite(simd, output, span);
+                peak = make_finite(simd, &mut wiring.pool[step.output.range()], span);
                 instance.monitor.report(Fault::NotFinite);
                 (instance.is_poisoned, self.has_poison) = (true, true);
             }
-            peaks[step.instance] = peak;
+            wiring.peaks[step.instance] = peak;
             if let Some(probe) = pass.watch {
-                instance
-                    .monitor
-                    .show_params(instance.params.values.iter().map(|value| value.fixed), instance.process.reading());
-                instance.monitor.show_output(output, span, probe);
+                instance.show(&wiring.pool[step.output.range()], span, probe);
             }
         }
     }

@@ -1,10 +1,12 @@
 //! A running node with its parameters, its clock and its sleep. It outlives the schedules that call it.
 
 use super::drive::ParamPlan;
-use super::monitor::Monitor;
+use super::monitor::{Monitor, Scope};
 use super::params::Params;
-use crate::dsp::Span;
-use crate::node::kind::{NodeKind, Role, Setup};
+use crate::dsp::{Block, Span};
+use crate::node::bits::Bits;
+use crate::node::catalogue::Role;
+use crate::node::kind::{NodeKind, Setup};
 use crate::node::playback::Trigger;
 use crate::node::process::{DependsOn, Process};
 use fearless_simd::Level;
@@ -96,15 +98,21 @@ impl Instance {
         }
     }
 
+    /// Gives its monitor what the editor shows.
+    pub(crate) fn show(&self, output: &[Block], span: Span, probe: (u64, &Scope)) {
+        self.monitor.show_params(self.params.values.iter().map(|value| value.fixed), self.process.reading());
+        self.monitor.show_output(output, span, probe);
+    }
+
     /// A k-rate parameter that moves must be read at every quantum's start, heard or not.
     #[inline(always)]
-    fn must_run(&self, wired: u32) -> bool {
-        self.params.unsettled != 0 || self.params.k_rate & (self.params.automated | wired) != 0
+    fn must_run(&self, wired: Bits) -> bool {
+        !(self.params.unsettled | (self.params.k_rate & (self.params.automated | wired))).is_empty()
     }
 
     /// Decides whether the span can be skipped. A node falls asleep only between quanta, and wakes at any frame.
     #[inline(always)]
-    pub(crate) fn sleeps(&mut self, is_silent: bool, wired: u32, span: Span) -> bool {
+    pub(crate) fn sleeps(&mut self, is_silent: bool, wired: Bits, span: Span) -> bool {
         let may_sleep = is_silent && !self.sounds_alone && !self.must_run(wired);
         let sleeps = may_sleep && (self.is_asleep || (span.offset == 0 && self.process.is_at_rest(self.silent_frames)));
         self.silent_frames = if is_silent { self.silent_frames + span.len as u64 } else { 0 };
@@ -114,8 +122,8 @@ impl Instance {
     }
 
     /// Whether it gives the right output after spans were left out, whatever came in meanwhile.
-    pub(crate) fn can_skip_time(&self, wired: u32) -> bool {
-        let is_steady = self.params.automated | wired == 0;
+    pub(crate) fn can_skip_time(&self, wired: Bits) -> bool {
+        let is_steady = (self.params.automated | wired).is_empty();
         !self.must_run(wired)
             && (self.depends_on == DependsOn::Present || (self.depends_on == DependsOn::Clock && is_steady))
     }

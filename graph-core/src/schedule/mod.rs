@@ -7,6 +7,7 @@ pub(crate) mod monitor;
 pub(crate) mod params;
 
 use crate::dsp::Block;
+use crate::node::bits::Bits;
 use crate::node::process::{Bus, Part};
 use drive::Drive;
 use instance::Instance;
@@ -25,8 +26,8 @@ pub(crate) struct Step {
     /// Feeds: one for each input, and one for each parameter that has wires.
     pub inputs: Range<usize>,
     pub wires: Range<usize>,
-    /// One bit for each of those parameters.
-    pub wired: u32,
+    /// Which parameters those are.
+    pub wired: Bits,
     pub output: Bus,
     pub is_display: bool,
     /// Whether it reaches the output only through a parameter.

@@ -6,6 +6,7 @@ use crate::dsp::math::frame_at;
 use crate::dsp::simd::*;
 use crate::dsp::{Block, Span};
 use crate::node::automation::{Shape, Timeline};
+use crate::node::bits::Bits;
 use crate::node::process::ParamValue;
 use crate::unit::Unit;
 
@@ -46,10 +47,10 @@ struct Motion {
 pub(crate) struct Params {
     pub values: Vec<ParamValue>,
     motions: Vec<Motion>,
-    /// One bit for each parameter whose setting has changed and not yet settled.
-    pub unsettled: u32,
-    pub automated: u32,
-    pub k_rate: u32,
+    /// Those whose setting has changed and not yet settled.
+    pub unsettled: Bits,
+    pub automated: Bits,
+    pub k_rate: Bits,
 }
 
 impl Params {
@@ -63,13 +64,11 @@ impl Params {
                 if matches!(plan.manner.unit, Unit::Pan | Unit::Metres) { Glide::for_panning } else { Glide::new };
             Motion { manner: plan.manner.clone(), glide: glide(0.0, sample_rate), player }
         };
-        let mask = |has: fn(&Manner) -> bool| {
-            plans.iter().enumerate().map(|(at, plan)| u32::from(has(&plan.manner)) << at).sum()
-        };
+        let mask = |has: fn(&Manner) -> bool| plans.iter().map(|plan| has(&plan.manner)).collect();
         Self {
             values: vec![ParamValue { fixed: 0.0, setting: 0.0 }; plans.len()],
             motions: plans.iter().map(motion).collect(),
-            unsettled: 0,
+            unsettled: Bits::NONE,
             automated: mask(|manner| manner.timeline.is_some()),
             k_rate: mask(|manner| manner.k_rate),
         }
@@ -85,7 +84,7 @@ impl Params {
             glide.aim(value, manner.unit == Unit::Hertz);
         }
         self.values[index].setting = value;
-        self.unsettled |= 1 << index;
+        self.unsettled.set(index, true);
     }
 
     /// Brings one parameter up to date for a span. Returns whether it varies, in which case `frames` holds it.
@@ -115,7 +114,7 @@ impl Params {
             return false;
         }
         if !is_gliding || player.is_some() {
-            self.unsettled &= !(1 << index);
+            self.unsettled.set(index, false);
         }
         let (lowest, highest) = manner.limits;
         if let (Some(value), None) = (fixed, wire) {

@@ -1,7 +1,7 @@
 //! What a session shows of its running graph.
 
 use super::Session;
-use crate::node::kind::Role;
+use crate::node::catalogue::Role;
 use crate::patch::node::Node;
 use crate::schedule::monitor::{Fault, Monitor, Scope};
 use crate::schedule::{INPUT, MASTER, SIDECHAIN};

@@ -1,6 +1,6 @@
 //! Changes to a patch that take more than one assignment. They know nothing of the screen.
 
-use graph_core::{Asset, Error, Family, Kind, Macro, Node, Patch, Result, Target, Value, Wire};
+use graph_core::{Asset, Error, Family, Kind, Macro, Node, Patch, Result, Role, Target, Value, Wire};
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 /// `stem`, or that with the first number that makes it free.
@@ -12,9 +12,8 @@ fn free_name(stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
 
 /// Adds a node that does something useful at once, and returns its id.
 pub(crate) fn add_node(patch: &mut Patch, kind: &'static Kind, position: [f32; 2]) -> Result<String> {
-    let mut node = Node::new(&free_name(kind.name, |id| patch.node(id).is_some()), kind);
+    let mut node = Node::starter(&free_name(kind.name, |id| patch.node(id).is_some()), kind)?;
     node.position = Some(position);
-    crate::faces::prepare(&mut node)?;
     patch.nodes.push(node.clone());
     Ok(node.id)
 }
@@ -23,7 +22,7 @@ pub(crate) fn add_node(patch: &mut Patch, kind: &'static Kind, position: [f32; 2
 pub(crate) fn set_option(patch: &mut Patch, id: &str, name: &str, value: Value) -> Result<()> {
     match renamed_knob(patch.node_mut(id)?, name, &value) {
         Some((old, new)) => rename_knob(patch, id, value, &old, &new)?,
-        None => crate::faces::set_option(patch.node_mut(id)?, name, value)?,
+        None => patch.node_mut(id)?.choose_option(name, value)?,
     }
     patch.tidy();
     Ok(())
@@ -156,7 +155,7 @@ pub(crate) fn delete(patch: &mut Patch, ids: &BTreeSet<String>) {
         }
         for source in touching.iter().filter(|wire| wire.from != *id && wire.target == Target::Input(0)) {
             for sink in touching.iter().filter(|wire| wire.to != *id) {
-                if node.kind().name != "delay" || !reaches(patch, &sink.to, &source.from) {
+                if node.kind().role != Role::Delay || !reaches(patch, &sink.to, &source.from) {
                     connect(patch, Wire::between(&source.from, source.output, &sink.to, sink.target.clone()));
                 }
             }

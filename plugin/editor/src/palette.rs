@@ -36,7 +36,7 @@ impl Palette {
         Self { at, kinds, query: String::new(), chosen: 0, is_new: true }
     }
 
-    /// Those whose name matches come before those whose summary does.
+    /// Those whose name matches come before those whose words or summary do.
     fn matches(&self) -> Vec<&'static Kind> {
         let query = self.query.trim().to_lowercase();
         let rank = |kind: &Kind| {
@@ -44,6 +44,7 @@ impl Palette {
             let tests = [
                 title.starts_with(&query) || name.starts_with(&query),
                 title.contains(&query) || name.contains(&query),
+                kind.words.iter().any(|word| word.starts_with(&query)),
                 summary.contains(&query),
             ];
             tests.iter().position(|&matches| matches)

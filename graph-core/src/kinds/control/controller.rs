@@ -8,8 +8,12 @@ pub(crate) static KIND: Kind = Kind {
     title: "Controller",
     family: Family::Control,
     summary: "A MIDI controller (CC), such as the mod wheel, from 0 to 1.",
+    words: &["midi", "cc", "mod wheel"],
     role: Role::Follower,
+    picture: Picture::Trace,
+    web: Web::Refused("the module has no MIDI input and no transport"),
     create: Controller::create,
+    ..Kind::PLAIN
 };
 
 options! {

@@ -8,8 +8,11 @@ pub(crate) static KIND: Kind = Kind {
     title: "Envelope",
     family: Family::Control,
     summary: "An ADSR from 0 to 1, which runs while its gate input is above 0.001.",
-    role: Role::Effect,
+    words: &["adsr"],
+    picture: Picture::Envelope,
+    web: Web::Envelope,
     create: Envelope::create,
+    ..Kind::PLAIN
 };
 
 /// Not 0, which a filtered or followed gate would never quite reach.

@@ -7,8 +7,11 @@ pub(crate) static KIND: Kind = Kind {
     title: "Follower",
     family: Family::Control,
     summary: "Turns loudness into a control signal, for auto-wah, ducking and dynamic EQ.",
-    role: Role::Effect,
+    words: &["envelope follower", "detector", "rms", "peak"],
+    picture: Picture::Trace,
+    web: Web::Follower,
     create: Follower::create,
+    ..Kind::PLAIN
 };
 
 choice!(

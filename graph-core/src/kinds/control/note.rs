@@ -8,8 +8,12 @@ pub(crate) static KIND: Kind = Kind {
     title: "Note",
     family: Family::Control,
     summary: "The newest MIDI key that is down: its frequency in Hz, a gate, and its velocity from 0 to 1.",
-    role: Role::Follower,
+    words: &["midi", "keyboard", "pitch", "gate", "velocity"],
+    role: Role::Keys,
+    picture: Picture::Keys,
+    web: Web::Refused("the module has no MIDI input and no transport"),
     create: Note::create,
+    ..Kind::PLAIN
 };
 
 const PARAMS: &[ParamSpec] = &[

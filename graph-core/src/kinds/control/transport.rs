@@ -7,8 +7,12 @@ pub(crate) static KIND: Kind = Kind {
     title: "Transport",
     family: Family::Control,
     summary: "The song's beat as a ramp from 0 to 1, its tempo in BPM, and 1 while it plays.",
+    words: &["tempo", "bpm", "clock", "beat"],
     role: Role::Follower,
+    picture: Picture::Beats,
+    web: Web::Refused("the module has no MIDI input and no transport"),
     create: Transport::create,
+    ..Kind::PLAIN
 };
 
 options! {

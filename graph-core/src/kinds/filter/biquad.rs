@@ -8,8 +8,12 @@ pub(crate) static KIND: Kind = Kind {
     title: "Filter",
     family: Family::Filter,
     summary: "A biquad: low-pass, high-pass, band-pass, shelf, bell, notch or all-pass.",
-    role: Role::Effect,
+    words: &["eq", "equalizer", "low-pass", "high-pass", "band-pass", "shelf", "notch", "bell"],
+    picture: Picture::Response,
+    start: || vec![("frequency", Value::Number(1000.0))],
+    web: Web::Standard("BiquadFilterNode"),
     create: Biquad::create,
+    ..Kind::PLAIN
 };
 
 choice!(impl Shape {
@@ -108,7 +112,7 @@ struct Filter {
 impl Render for Filter {
     #[inline(always)]
     fn render<S: Simd>(&mut self, simd: S, cx: &mut Context, output: &mut [Block]) {
-        if cx.varying != 0 {
+        if !cx.varying.is_empty() {
             for k in cx.span.vectors() {
                 let (a, b) = (cx.param(0).load(simd, k).widen(), cx.param(1).load(simd, k).widen());
                 let (c, d) = (cx.param(2).load(simd, k).widen(), cx.param(3).load(simd, k).widen());
@@ -150,8 +154,8 @@ fn run<S: Simd, const N: usize>(
     output: &mut [Block; N],
 ) {
     let scratch = &mut *cx.scratch;
-    match cx.varying {
-        0 => unrolled.run(simd, memory, input, output, cx.span, &mut scratch.lines),
-        _ => scratch.sweep.run(simd, memory, input, output, cx.span, &mut scratch.lines),
+    match cx.varying.is_empty() {
+        true => unrolled.run(simd, memory, input, output, cx.span, &mut scratch.lines),
+        false => scratch.sweep.run(simd, memory, input, output, cx.span, &mut scratch.lines),
     }
 }

@@ -7,8 +7,11 @@ pub(crate) static KIND: Kind = Kind {
     title: "IIR filter",
     family: Family::Filter,
     summary: "A fixed filter of up to 19th order, from its coefficients.",
-    role: Role::Effect,
+    words: &["coefficients"],
+    picture: Picture::Response,
+    web: Web::Iir,
     create: Iir::create,
+    ..Kind::PLAIN
 };
 
 const MOST: usize = 20;

@@ -10,8 +10,12 @@ pub(crate) static KIND: Kind = Kind {
     title: "Compressor",
     family: Family::Level,
     summary: "Turns loud passages down. With a wire into its key input, it ducks under another sound.",
-    role: Role::Effect,
+    words: &["dynamics", "ducking", "duck"],
+    picture: Picture::Compression,
+    card_options: Some(&[]),
+    web: Web::Compressor,
     create: Compressor::create,
+    ..Kind::PLAIN
 };
 
 const PARAMS: &[ParamSpec] = &[

@@ -7,8 +7,11 @@ pub(crate) static KIND: Kind = Kind {
     title: "Gain",
     family: Family::Level,
     summary: "Changes the level, inverts it, sums wires, or sets the depth of a modulation.",
-    role: Role::Effect,
+    words: &["volume", "level", "fader", "trim", "vca", "amplifier", "polarity", "invert"],
+    is_amount: true,
+    web: Web::Standard("GainNode"),
     create: Gain::create,
+    ..Kind::PLAIN
 };
 
 const PARAMS: &[ParamSpec] = &[ParamSpec::new("gain", Unit::Gain, 1.0, (0.0, 16.0), "The factor; below 0 it inverts.")];

@@ -9,9 +9,19 @@ pub(crate) static KIND: Kind = Kind {
     title: "Shaper",
     family: Family::Level,
     summary: "Distorts through a curve, with oversampling against aliasing.",
-    role: Role::Effect,
+    words: &["distortion", "saturation", "overdrive", "clip", "fuzz"],
+    picture: Picture::Curve,
+    start: || vec![("curve", soft_curve())],
+    web: Web::Shaper,
     create: WaveShaper::create,
+    ..Kind::PLAIN
 };
+
+/// A gentle hyperbolic tangent, with few enough digits to be read in a preset.
+fn soft_curve() -> Value {
+    let point = |index: i32| ((2.0 * (f64::from(index) / 128.0 - 1.0)).tanh() / 2f64.tanh() * 1e6).round() / 1e6;
+    Value::Numbers((0..=256).map(point).collect())
+}
 
 choice!(
     enum Oversample {

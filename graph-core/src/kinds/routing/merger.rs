@@ -9,8 +9,11 @@ pub(crate) static KIND: Kind = Kind {
     title: "Merge",
     family: Family::Routing,
     summary: "Makes each input, mixed to mono, one channel of its output.",
-    role: Role::Effect,
+    words: &["channels", "join", "combine"],
+    start: || vec![("numberOfInputs", Value::Number(2.0))],
+    web: Web::Standard("ChannelMergerNode"),
     create: Merger::create,
+    ..Kind::PLAIN
 };
 
 options! {

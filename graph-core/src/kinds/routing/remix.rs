@@ -9,8 +9,11 @@ pub(crate) static KIND: Kind = Kind {
     title: "Remix",
     family: Family::Routing,
     summary: "Converts one speaker layout to another, such as 7.1 to stereo, or applies a matrix.",
-    role: Role::Effect,
+    words: &["matrix", "downmix", "upmix", "surround"],
+    picture: Picture::Matrix,
+    web: Web::Matrix,
     create: Remix::create,
+    ..Kind::PLAIN
 };
 
 /// Named as SMPTE abbreviates them. A mono channel is a centre.

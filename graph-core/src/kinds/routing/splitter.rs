@@ -9,8 +9,11 @@ pub(crate) static KIND: Kind = Kind {
     title: "Split",
     family: Family::Routing,
     summary: "Gives each channel an output of its own.",
-    role: Role::Effect,
+    words: &["channels", "separate"],
+    start: || vec![("numberOfOutputs", Value::Number(2.0))],
+    web: Web::Standard("ChannelSplitterNode"),
     create: Splitter::create,
+    ..Kind::PLAIN
 };
 
 options! {

@@ -12,8 +12,13 @@ pub(crate) static KIND: Kind = Kind {
     title: "Sample",
     family: Family::Source,
     summary: "Plays an audio file, once or in a loop, at any speed.",
+    words: &["sampler", "player", "file", "loop"],
     role: Role::Sample,
+    picture: Picture::Waveform,
+    card_options: Some(&["buffer", "loop"]),
+    web: Web::Sample,
     create: BufferSource::create,
+    ..Kind::PLAIN
 };
 
 const PARAMS: &[ParamSpec] = &[

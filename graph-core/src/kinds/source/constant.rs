@@ -8,8 +8,12 @@ pub(crate) static KIND: Kind = Kind {
     title: "Constant",
     family: Family::Source,
     summary: "A steady or automated value, to drive several parameters at once.",
+    words: &["dc", "offset", "number"],
     role: Role::Source,
+    is_amount: true,
+    web: Web::Standard("ConstantSourceNode"),
     create: Constant::create,
+    ..Kind::PLAIN
 };
 
 const PARAMS: &[ParamSpec] = &[ParamSpec::new("offset", Unit::Plain, 1.0, (-1.0, 1.0), "The value.")];

@@ -4,7 +4,7 @@ use crate::dsp::cache::Cache;
 use crate::dsp::wavetable::{Blend, MOST_HARMONICS, Wave};
 use crate::kinds::prelude::*;
 use crate::node::process::{Gate, silence_around};
-use crate::node::table::{Field, Value};
+use crate::node::table::Field;
 use std::f32::consts::PI;
 
 pub(crate) static KIND: Kind = Kind {
@@ -12,8 +12,13 @@ pub(crate) static KIND: Kind = Kind {
     title: "Oscillator",
     family: Family::Source,
     summary: "A band-limited tone or, at a low rate, an LFO for any parameter.",
+    words: &["lfo", "sine", "saw", "square", "tone", "vco"],
     role: Role::Source,
+    picture: Picture::Harmonics,
+    start: || vec![("frequency", Value::Number(2.0))],
+    web: Web::Oscillator,
     create: Oscillator::create,
+    ..Kind::PLAIN
 };
 
 choice!(
@@ -98,6 +103,13 @@ impl NodeKind for Oscillator {
         Ok(())
     }
 
+    /// A stock shape keeps its first harmonics when it becomes custom.
+    fn companion(&self, option: &str, value: &Value) -> Option<(&'static str, Value)> {
+        let terms = [(0.0, 0.0)].into_iter().chain((1..=64).map(|n| self.harmonic(n))).collect();
+        let is_due = option == "type" && *value == Value::text("custom") && self.wave.is_none();
+        is_due.then_some(("periodicWave", Value::Wave { terms, normalize: true }))
+    }
+
     fn check(&self) -> Result<()> {
         if self.shape == Shape::Custom && self.wave.is_none() {
             refuse!("the type \"custom\" needs a \"periodicWave\"");
@@ -174,7 +186,7 @@ impl Render for Oscillating {
         let (mut phases, mut speeds) = ([0u32; QUANTUM], Block::ZERO);
         let (start, transport) = (cx.time + open.start as i64, *cx.transport);
         let song = self.beats.filter(|_| transport.playing);
-        let speed = if cx.varying == 0 || song.is_some() {
+        let speed = if cx.varying.is_empty() || song.is_some() {
             if let Some(beats) = song {
                 (self.turns, self.turns_for) = (transport.bpm / 60.0 / beats / self.sample_rate, [f32::NAN; 2]);
                 self.phase = Some((cx.time, fixed_point((transport.beats / beats).fract())));

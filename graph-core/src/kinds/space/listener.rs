@@ -8,8 +8,10 @@ pub(crate) static KIND: Kind = Kind {
     title: "Listener",
     family: Family::Space,
     summary: "Moves and turns the ears that all 3D panners play to. A patch has at most one.",
+    words: &["head", "ears"],
     role: Role::Listener,
     create: Listener::create,
+    ..Kind::PLAIN
 };
 
 pub(super) const fn coordinate(name: &'static str, doc: &'static str) -> ParamSpec {

@@ -7,8 +7,10 @@ pub(crate) static KIND: Kind = Kind {
     title: "Pan",
     family: Family::Space,
     summary: "Places the sound between left and right, at equal power.",
-    role: Role::Effect,
+    words: &["balance"],
+    web: Web::Standard("StereoPannerNode"),
     create: StereoPanner::create,
+    ..Kind::PLAIN
 };
 
 const PARAMS: &[ParamSpec] =

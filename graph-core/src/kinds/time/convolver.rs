@@ -15,8 +15,13 @@ pub(crate) static KIND: Kind = Kind {
     title: "Convolver",
     family: Family::Time,
     summary: "Reverb and cabinets, from an impulse response file or a generated room, hall or plate.",
-    role: Role::Effect,
+    words: &["reverb", "ir", "impulse", "cabinet", "room", "hall", "plate"],
+    picture: Picture::Waveform,
+    card_options: Some(&["generate", "buffer", "decay", "size", "damping"]),
+    start: || vec![("generate", Value::text("hall"))],
+    web: Web::Convolver,
     create: Convolver::create,
+    ..Kind::PLAIN
 };
 
 choice!(
@@ -135,6 +140,10 @@ impl NodeKind for Convolver {
             "decay" | "size" | "damping" | "seed" => self.space != Space::Off,
             _ => true,
         }
+    }
+
+    fn companion(&self, option: &str, value: &Value) -> Option<(&'static str, Value)> {
+        (option == "buffer" && *value != Value::None).then(|| ("generate", Value::text("off")))
     }
 
     fn check_audio(&self, audio: &Audio) -> Result<()> {

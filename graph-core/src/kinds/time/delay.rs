@@ -8,8 +8,13 @@ pub(crate) static KIND: Kind = Kind {
     title: "Delay",
     family: Family::Time,
     summary: "Delays the sound, for echoes, chorus and flanging. Every loop needs one.",
+    words: &["echo", "slapback"],
     role: Role::Delay,
+    card_options: Some(&[]),
+    start: || vec![("maxDelayTime", Value::Number(2.0)), ("delayTime", Value::Number(0.25))],
+    web: Web::Delay,
     create: Delay::create,
+    ..Kind::PLAIN
 };
 
 const MOST_SECONDS: f32 = 180.0;

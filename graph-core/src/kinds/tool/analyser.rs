@@ -9,8 +9,14 @@ pub(crate) static KIND: Kind = Kind {
     title: "Analyser",
     family: Family::Tool,
     summary: "Shows the spectrum and the waveform of what passes through it.",
+    words: &["analyzer", "spectrum", "scope", "fft"],
     role: Role::Display,
+    picture: Picture::Spectrum,
+    card_options: Some(&[]),
+    start: || vec![("maxDecibels", Value::Number(-10.0))],
+    web: Web::Standard("AnalyserNode"),
     create: Settings::create,
+    ..Kind::PLAIN
 };
 
 const LEVEL: Form = Form::number(Unit::Decibels, (f32::MIN, f32::MAX), (-140.0, 0.0));

@@ -10,7 +10,7 @@ pub(crate) mod writer;
 use crate::open;
 use anyhow::{Context, Result};
 use bounce::{Bounce, Input};
-use graph_core::{AudioReader, Error, Format, InstructionSet, MACROS, Patch, Report, Wire};
+use graph_core::{AudioReader, Error, Format, InstructionSet, MACROS, Patch, Report, Role, Wire};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::collections::HashSet;
 use std::path::PathBuf;
@@ -79,8 +79,8 @@ fn parse_simd(name: &str) -> Result<InstructionSet, String> {
 /// Flags without which the render is unlikely to be what the patch was made for.
 fn advice(options: &Options, patch: &Patch, report: &Report, format: Format) -> impl Iterator<Item = &'static str> {
     let ids =
-        |kind| patch.nodes.iter().filter(|node| node.kind().name == kind).map(|node| &*node.id).collect::<HashSet<_>>();
-    let (outputs, sidechains, notes) = (ids("output"), ids("sidechain"), ids("note"));
+        |role| patch.nodes.iter().filter(|node| node.kind().role == role).map(|node| &*node.id).collect::<HashSet<_>>();
+    let (outputs, sidechains, notes) = (ids(Role::Output), ids(Role::Sidechain), ids(Role::Keys));
     let is_stereo = |wire: &Wire| report.node(&wire.from).and_then(|node| node.outputs.get(wire.output)) == Some(&2);
     let loses_stereo = || patch.wires.iter().any(|wire| is_stereo(wire) && outputs.contains(&*wire.to));
     let uses = |ids: HashSet<&str>| patch.wires.iter().any(|wire| ids.contains(&*wire.from));

@@ -2,7 +2,7 @@
 
 use super::scene::{self, Card};
 use egui::{Rect, Vec2, pos2, vec2};
-use graph_core::{Patch, Target};
+use graph_core::{Patch, Role, Target};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -42,7 +42,7 @@ struct Edge {
 fn positions(patch: &Patch) -> Vec<[f32; 2]> {
     // A new patch leaves room on its wire for the first nodes.
     if let [first, second] = &patch.nodes[..]
-        && (first.kind().name, second.kind().name) == ("input", "output")
+        && (first.kind().role, second.kind().role) == (Role::Input, Role::Output)
     {
         return vec![[0.0, 0.0], [NEW_PATCH_WIDTH, 0.0]];
     }
@@ -91,13 +91,15 @@ fn forward_order(patch: &Patch, edges: &mut Vec<Edge>) -> Vec<usize> {
 /// What the input feeds goes as far left as it can; modulators go right next to what they feed.
 fn columns(patch: &Patch, order: &[usize], edges: &[Edge]) -> Vec<usize> {
     let mut columns = vec![0; order.len()];
-    let mut is_fed: Vec<bool> = patch.nodes.iter().map(|node| node.kind().name == "input").collect();
+    let mut is_fed: Vec<bool> = patch.nodes.iter().map(|node| node.kind().role == Role::Input).collect();
     for edge in edges {
         columns[edge.to] = columns[edge.to].max(columns[edge.from] + 1);
         is_fed[edge.to] |= is_fed[edge.from];
     }
     let last = columns.iter().copied().max().unwrap_or(0).max(1);
-    (0..order.len()).filter(|&node| patch.nodes[node].kind().name == "output").for_each(|node| columns[node] = last);
+    (0..order.len())
+        .filter(|&node| patch.nodes[node].kind().role == Role::Output)
+        .for_each(|node| columns[node] = last);
     for group in edges.chunk_by(|a, b| a.from == b.from).rev().filter(|group| !is_fed[group[0].from]) {
         columns[group[0].from] = group.iter().map(|edge| columns[edge.to] - 1).min().unwrap_or(0);
     }

@@ -14,7 +14,7 @@ pub(super) fn show(view: &mut CardView, item: Item, rect: Rect) {
         return;
     }
     match item {
-        Item::Picture => (faces::of(view.node).draw)(view, rect),
+        Item::Picture => faces::draw(view, rect),
         Item::Lane(index) => faces::automation::draw(view, rect, index),
         Item::Param(index) => param(view, rect, index),
         Item::Dial(spec) => dial(view, rect, spec),
@@ -25,7 +25,7 @@ pub(super) fn show(view: &mut CardView, item: Item, rect: Rect) {
 /// A gain or a constant that only feeds one sort of parameter is an amount of that, and is shown in its unit.
 pub(crate) fn taper_of(patch: &Patch, node: &Node, index: usize) -> Taper {
     let own = Taper::of(node.param_specs()[index].range);
-    if !matches!(node.kind().name, "gain" | "constant") {
+    if !node.kind().is_amount {
         return own;
     }
     let mut depths = patch.wires.iter().filter(|wire| wire.from == node.id).map(|wire| {

@@ -38,16 +38,17 @@ pub(crate) struct Card {
 impl Card {
     /// `is_wired` tells which parameters have wires.
     pub(crate) fn new(node: &Node, origin: Pos2, is_wired: impl Fn(&str) -> bool) -> Self {
-        let (face, specs) = (faces::of(node), node.param_specs());
+        let specs = node.param_specs();
         let is_shown = |&index: &usize| node.uses(&specs[index].name) || is_wired(&specs[index].name);
-        let options = node.option_specs().iter().copied().filter(|spec| face.shows(spec) && node.uses(spec.name));
+        let options =
+            node.option_specs().iter().copied().filter(|spec| faces::shows(node, spec) && node.uses(spec.name));
         let (dials, chips): (Vec<_>, Vec<_>) =
             options.partition(|spec| matches!(spec.form, Form::Number(_) | Form::Count(..)));
         let knobs: Vec<Item> =
             (0..specs.len()).filter(is_shown).map(Item::Param).chain(dials.into_iter().map(Item::Dial)).collect();
         let lanes: Vec<usize> = (0..specs.len()).filter(|&index| !node.params()[index].automation.is_empty()).collect();
 
-        let picture = (face.size)(node);
+        let picture = faces::size(node);
         let columns = if knobs.len() == 4 { 4 } else { knobs.len().min(3) }.max((picture.x / CELL.x) as usize);
         let least = if !lanes.is_empty() {
             3.0 * CELL.x

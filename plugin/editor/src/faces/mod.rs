@@ -1,4 +1,4 @@
-//! What a kind of node shows beyond its knobs. A kind that is not listed here gets its controls from its tables alone.
+//! What a kind of node shows beyond its knobs. Its table says which picture that is.
 
 pub(crate) mod analyser;
 pub(crate) mod audio;
@@ -17,81 +17,52 @@ use crate::model::Model;
 use crate::theme;
 use crate::widgets::pen::Pen;
 use egui::{Color32, CursorIcon, Id, PointerButton, Pos2, Rect, Response, Sense, Ui, Vec2, vec2};
-use graph_core::{Analyser, Form, Node, OptionSpec, Patch, Result, Value};
+use graph_core::{Analyser, Form, Node, OptionSpec, Patch, Picture};
 use std::collections::{HashMap, VecDeque};
 
-pub(crate) struct Face {
-    /// Of the picture, at least; zero if there is none.
-    pub size: fn(&Node) -> Vec2,
-    pub draw: fn(&mut CardView, Rect),
-    /// The options on the card; `None` for all that fit there. The inspector has every one.
-    options: Option<&'static [&'static str]>,
+/// Whether an option is on a node's card. The inspector has every one.
+pub(crate) fn shows(node: &Node, option: &OptionSpec) -> bool {
+    let fits = matches!(
+        option.form,
+        Form::Choice(_) | Form::Switch | Form::Number(_) | Form::Count(..) | Form::Audio | Form::Sofa
+    );
+    node.kind().card_options.map_or(fits, |options| options.contains(&option.name))
 }
 
-impl Face {
-    pub(crate) fn shows(&self, option: &OptionSpec) -> bool {
-        let fits = matches!(
-            option.form,
-            Form::Choice(_) | Form::Switch | Form::Number(_) | Form::Count(..) | Form::Audio | Form::Sofa
-        );
-        self.options.map_or(fits, |options| options.contains(&option.name))
+/// The least size of a node's picture; zero if it has none.
+pub(crate) fn size(node: &Node) -> Vec2 {
+    match node.kind().picture {
+        Picture::Meter => vec2(0.0, 16.0),
+        Picture::Response => vec2(162.0, 62.0),
+        Picture::Compression => vec2(162.0, 76.0),
+        Picture::Curve => vec2(132.0, 112.0),
+        Picture::Waveform => vec2(162.0, 52.0),
+        Picture::Position => vec2(162.0, 120.0),
+        Picture::Harmonics => vec2(108.0, 46.0),
+        Picture::Matrix => matrix::remix_size(node),
+        Picture::Spectrum => vec2(216.0, 124.0),
+        Picture::Code => script::size(node),
+        Picture::Envelope => vec2(0.0, 44.0),
+        Picture::Trace | Picture::Keys | Picture::Beats => vec2(108.0, 34.0),
+        _ => Vec2::ZERO,
     }
 }
 
-pub(crate) fn of(node: &Node) -> Face {
-    let face = |size, draw, options| Face { size, draw, options };
-    match node.kind().name {
-        "input" | "sidechain" | "output" => face(|_| vec2(0.0, 16.0), signals::meter, None),
-        "biquad" | "iir" => face(|_| vec2(162.0, 62.0), filter::draw, None),
-        "compressor" => face(|_| vec2(162.0, 76.0), compressor::draw, Some(&[])),
-        "waveShaper" => face(|_| vec2(132.0, 112.0), shaper::draw, None),
-        "convolver" => {
-            face(|_| vec2(162.0, 52.0), audio::draw, Some(&["generate", "buffer", "decay", "size", "damping"]))
-        }
-        "bufferSource" => face(|_| vec2(162.0, 52.0), audio::draw, Some(&["buffer", "loop"])),
-        "panner" => face(|_| vec2(162.0, 120.0), panner::draw, Some(&["panningModel"])),
-        "oscillator" => face(|_| vec2(108.0, 46.0), oscillator::draw, None),
-        "remix" => face(matrix::remix_size, matrix::draw_remix, None),
-        "analyser" => face(|_| vec2(216.0, 124.0), analyser::draw, Some(&[])),
-        "script" => face(script::size, script::draw, Some(&[])),
-        "envelope" => face(|_| vec2(0.0, 44.0), signals::envelope, None),
-        "follower" | "controller" | "transport" | "note" => face(|_| vec2(108.0, 34.0), signals::trace, None),
-        "delay" => face(|_| Vec2::ZERO, |_, _| {}, Some(&[])),
-        _ => face(|_| Vec2::ZERO, |_, _| {}, None),
-    }
-}
-
-/// The standard's defaults leave some nodes silent or idle. A node from the palette starts out doing its job.
-pub(crate) fn prepare(node: &mut Node) -> Result<()> {
-    let text = |text: &str| Value::Text(text.to_owned());
-    match node.kind().name {
-        "biquad" => node.param_mut("frequency")?.value = 1000.0,
-        "delay" => {
-            node.set_option("maxDelayTime", Value::Number(2.0))?;
-            node.param_mut("delayTime")?.value = 0.25;
-        }
-        "convolver" => node.set_option("generate", text("hall"))?,
-        "waveShaper" => node.set_option("curve", shaper::stock(0))?,
-        "oscillator" => node.param_mut("frequency")?.value = 2.0,
-        "panner" => node.param_mut("positionZ")?.value = -1.0,
-        "splitter" => node.set_option("numberOfOutputs", Value::Number(2.0))?,
-        "merger" => node.set_option("numberOfInputs", Value::Number(2.0))?,
-        "analyser" => node.set_option("maxDecibels", Value::Number(-10.0))?,
+pub(crate) fn draw(view: &mut CardView, rect: Rect) {
+    match view.node.kind().picture {
+        Picture::Meter => signals::meter(view, rect),
+        Picture::Response => filter::draw(view, rect),
+        Picture::Compression => compressor::draw(view, rect),
+        Picture::Curve => shaper::draw(view, rect),
+        Picture::Waveform => audio::draw(view, rect),
+        Picture::Position => panner::draw(view, rect),
+        Picture::Harmonics => oscillator::draw(view, rect),
+        Picture::Matrix => matrix::draw_remix(view, rect),
+        Picture::Spectrum => analyser::draw(view, rect),
+        Picture::Code => script::draw(view, rect),
+        Picture::Envelope => signals::envelope(view, rect),
+        Picture::Trace | Picture::Keys | Picture::Beats => signals::trace(view, rect),
         _ => {}
-    }
-    Ok(())
-}
-
-/// Sets an option, along with another that it would be pointless or invalid without.
-pub(crate) fn set_option(node: &mut Node, name: &str, value: Value) -> Result<()> {
-    match (node.kind().name, name, &value) {
-        ("oscillator", "type", Value::Text(shape)) if shape == "custom" => {
-            node.set_option("periodicWave", oscillator::as_wave(node))
-        }
-        ("convolver", "buffer", Value::Text(_)) => {
-            node.set_option(name, value).and_then(|()| node.set_option("generate", Value::Text("off".into())))
-        }
-        _ => node.set_option(name, value),
     }
 }
 

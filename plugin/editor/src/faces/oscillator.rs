@@ -14,7 +14,7 @@ fn wave(harmonics: impl Iterator<Item = (f32, f32)>, normalize: bool) -> Value {
 }
 
 /// The node's present shape as a periodic wave.
-pub(super) fn as_wave(node: &Node) -> Value {
+fn as_wave(node: &Node) -> Value {
     match node.option("periodicWave") {
         Value::None => wave(picture::harmonics(node, KEPT).unwrap_or_default().into_iter(), true),
         own => own,

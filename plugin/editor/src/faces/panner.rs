@@ -4,7 +4,7 @@ use super::CardView;
 use crate::theme;
 use crate::widgets::pen::direction;
 use egui::{Align2, Mesh, Rect, Vec2, vec2};
-use graph_core::{Unit, Value};
+use graph_core::{Role, Unit, Value};
 
 const AIM_REACH: f32 = 26.0;
 
@@ -12,7 +12,7 @@ pub(super) fn draw(view: &mut CardView, rect: Rect) {
     let (node, pen, patch) = (view.node, view.well(rect), view.model.patch.clone());
     let flat = |values: &[f32], first: usize| vec2(values[first], values[first + 2]);
     let listener =
-        patch.nodes.iter().find(|node| node.kind().name == "listener").map(|listener| view.values_of(listener));
+        patch.nodes.iter().find(|node| node.kind().role == Role::Listener).map(|listener| view.values_of(listener));
     let (ears, nose) = listener.map_or((Vec2::ZERO, -Vec2::Y), |values| (flat(&values, 0), flat(&values, 3)));
     let values = view.values_of(node);
     let furthest = (flat(&view.settings, 0) - ears).length().max((flat(&values, 0) - ears).length() / 1.3);

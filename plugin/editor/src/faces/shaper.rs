@@ -28,7 +28,7 @@ fn sampled(shape: impl Fn(f64) -> f64) -> Value {
     )
 }
 
-pub(super) fn stock(index: usize) -> Value {
+fn stock(index: usize) -> Value {
     sampled(STOCK[index].1)
 }
 

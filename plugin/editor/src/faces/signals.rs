@@ -4,7 +4,7 @@ use super::{CardView, plot};
 use crate::theme;
 use crate::widgets::meter;
 use egui::{Align2, Rect};
-use graph_core::Unit;
+use graph_core::{Picture, Unit};
 
 const TRACE_POINTS: usize = 90;
 
@@ -30,9 +30,9 @@ pub(super) fn trace(view: &mut CardView, rect: Rect) {
     let now = |output: usize| reading.and_then(|reading| reading.latest.get(output)?.first().copied()).unwrap_or(0.0);
     // A host with long blocks leaves some frames without a new reading.
     let held = |output: usize| view.levels.peak(&view.node.id, output);
-    let (value, text) = match view.node.kind().name {
-        "note" => (now(1) * now(2), (now(0) > 0.0).then(|| note_name(now(0)))),
-        "transport" => (now(0), (now(1) > 0.0).then(|| format!("{} BPM", Unit::Plain.format(now(1).into())))),
+    let (value, text) = match view.node.kind().picture {
+        Picture::Keys => (now(1) * now(2), (now(0) > 0.0).then(|| note_name(now(0)))),
+        Picture::Beats => (now(0), (now(1) > 0.0).then(|| format!("{} BPM", Unit::Plain.format(now(1).into())))),
         _ => (now(0), Some(format!("{:.2}", held(0)))),
     };
     let trace = view.cache.traces.entry(view.node.id.clone()).or_insert_with(|| [0.0; TRACE_POINTS].into());

@@ -17,8 +17,13 @@ pub(crate) static KIND: Kind = Kind {
     title: "3D panner",
     family: Family::Space,
     summary: "Places the sound around the listener, on speakers or, with HRTF, on headphones.",
-    role: Role::Effect,
+    words: &["binaural", "hrtf", "spatial", "doppler"],
+    picture: Picture::Position,
+    card_options: Some(&["panningModel"]),
+    start: || vec![("positionZ", Value::Number(-1.0))],
+    web: Web::Panner,
     create: Panner::create,
+    ..Kind::PLAIN
 };
 
 choice!(
@@ -152,7 +157,7 @@ impl Render for Panning {
     #[inline(always)]
     fn render<S: Simd>(&mut self, simd: S, cx: &mut Context, output: &mut [Block]) {
         let (mut input, mut params) = (cx.input(0), std::array::from_fn(|index| cx.param(index)));
-        let is_still = cx.varying == 0 && self.doppler.is_none();
+        let is_still = cx.varying.is_empty() && self.doppler.is_none();
         if let Some(doppler) = &mut self.doppler {
             let heard_at;
             (input, heard_at) = doppler.run(input, &params, cx.span);

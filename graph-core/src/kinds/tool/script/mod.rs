@@ -23,8 +23,12 @@ pub(crate) static KIND: Kind = Kind {
     title: "Script",
     family: Family::Tool,
     summary: "Your own DSP for each frame, in a small subset of JavaScript, with knobs that you name.",
-    role: Role::Effect,
+    words: &["code", "javascript", "formula", "expression"],
+    picture: Picture::Code,
+    card_options: Some(&[]),
+    web: Web::Script,
     create: Script::create,
+    ..Kind::PLAIN
 };
 
 options! {
