@@ -34,6 +34,15 @@ impl Error {
         Self { node: error.node.or_else(|| Some(id.to_owned())), ..error }
     }
 
+    /// Says that it arose within a group, so that its node goes by its path.
+    #[must_use]
+    pub fn in_group(self, id: &str) -> Self {
+        match &self.node {
+            Some(node) => Self { node: Some(format!("{id}/{node}")), ..self },
+            None => self.at_node(id),
+        }
+    }
+
     /// Says which part of the node or preset is meant.
     pub(crate) fn within(self, part: impl fmt::Display) -> Self {
         match self.file {
@@ -42,7 +51,7 @@ impl Error {
         }
     }
 
-    /// The id of the node concerned.
+    /// The id of the node concerned. Within groups it is a path of ids, such as `verb/hall`.
     pub fn node(&self) -> Option<&str> {
         self.node.as_deref()
     }

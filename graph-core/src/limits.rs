@@ -11,6 +11,12 @@ pub(crate) const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 1_000..=768_000;
 pub(crate) const RESPONSE_SECONDS: usize = 120;
 /// What a scope keeps, and so the largest analysis.
 pub(crate) const SCOPE_FRAMES: usize = 32_768;
+/// Of a group: its inputs or outputs, its copies, and its rate against the host's.
+pub(crate) const PORTS: usize = CHANNELS;
+pub(crate) const COPIES: usize = 32;
+pub(crate) const OVERSAMPLING: usize = 8;
+/// What a patch's Output may be, in decibels.
+pub(crate) const OUTPUT_DB: std::ops::RangeInclusive<f32> = -36.0..=24.0;
 /// Of one node, the listener's included. The processor marks them in a 32-bit mask.
 pub(crate) const PARAMS: usize = 32;
 
@@ -27,7 +33,8 @@ pub(crate) const ASSETS: Limit = Limit { what: "assets", most: 2_000, unit: 1 };
 pub(crate) const EVENTS: Limit = Limit { what: "automation events on one parameter", most: 20_000, unit: 1 };
 pub(crate) const HOLDS: Limit = Limit { what: "cancelAndHoldAtTime events on one parameter", most: 64, unit: 1 };
 pub(crate) const VALUES: Limit = Limit { what: "JSON values", most: 4_000_000, unit: 1 };
-pub(crate) const NESTING: Limit = Limit { what: "levels of nesting", most: 32, unit: 1 };
+pub(crate) const NESTING: Limit = Limit { what: "levels of nesting", most: 48, unit: 1 };
+pub(crate) const GROUPS: Limit = Limit { what: "groups within one another", most: 10, unit: 1 };
 pub(crate) const FILE_SIZE: Limit = Limit { what: "MB of file size", most: 256 * MEGABYTE, unit: MEGABYTE };
 pub(crate) const DECODED: Limit = Limit { what: "MB of decoded audio size", most: 192 * MEGABYTE, unit: MEGABYTE };
 pub(crate) const MEMORY: Limit = Limit { what: "MB of memory", most: 1024 * MEGABYTE, unit: MEGABYTE };

@@ -13,8 +13,11 @@ use realfft::num_complex::Complex64;
 
 /// Clamps parameter values as the processor does.
 fn clamped(node: &Node, values: &[f32], sample_rate: f64) -> Option<Vec<f32>> {
-    let limits = node.param_specs().iter().map(|spec| spec.limits_at(sample_rate)).collect::<Vec<_>>();
-    (limits.len() == values.len())
+    let specs = node.param_specs();
+    let limits = specs.iter().map(|spec| spec.limits_at(sample_rate));
+    // No picture shows the mix, so its value may be left out.
+    (specs.iter().filter(|spec| !spec.is_mix).count()..=specs.len())
+        .contains(&values.len())
         .then(|| values.iter().zip(limits).map(|(value, (low, high))| value.clamp(low, high)).collect())
 }
 

@@ -1,6 +1,6 @@
 //! The last pass: gives every output a buffer, writes out the mixing, and builds the nodes that are new.
 
-use super::graph::{Edge, Graph, Need, Slot, Vertex};
+use super::graph::{Edge, Graph, Job, Need, Slot, Vertex};
 use super::latency::is_read_by;
 use super::order;
 use super::plan::Plan;
@@ -11,7 +11,7 @@ use crate::node::process::{Bus, Part};
 use crate::schedule::drive::Drive;
 use crate::schedule::instance::{Instance, Recipe};
 use crate::schedule::mix::{Fade, Feed, Term};
-use crate::schedule::{MASTER, Schedule, Step};
+use crate::schedule::{MASTER, Schedule, Section, Step};
 use fearless_simd::Level;
 use std::collections::HashMap;
 
@@ -33,6 +33,31 @@ impl Pool {
 
     fn give(&mut self, bus: Bus) {
         self.free.entry(bus.channels).or_default().push(bus.start);
+    }
+}
+
+/// Sorts steps into sections, as oversampled groups open and close.
+#[derive(Default)]
+struct Sections {
+    current: Vec<Section>,
+    around: Vec<Vec<Section>>,
+}
+
+impl Sections {
+    fn add(&mut self, step: usize) {
+        match self.current.last_mut() {
+            Some(Section::Steps(range)) => range.end = step + 1,
+            _ => self.current.push(Section::Steps(step..step + 1)),
+        }
+    }
+
+    fn open(&mut self) {
+        self.around.push(std::mem::take(&mut self.current));
+    }
+
+    fn close(&mut self, factor: usize) {
+        let inner = std::mem::replace(&mut self.current, self.around.pop().unwrap_or_default());
+        self.current.push(Section::Faster(factor, inner));
     }
 }
 
@@ -66,8 +91,15 @@ pub(crate) fn schedule(plan: &Plan, before: &Plan, fade_seconds: f64, level: Lev
     let running: HashMap<u64, usize> = before.tags.iter().enumerate().map(|(index, tag)| (tag.id, index)).collect();
     for (index, (vertex, tag)) in graph.vertices.iter().zip(&plan.tags).enumerate() {
         let place = running.get(&tag.id).copied();
-        let Vertex { role, options, setup, params, arrival_frames, .. } = vertex;
-        let recipe = Recipe { role: *role, options: &**options, setup, params, late_frames: *arrival_frames };
+        let Vertex { role, options, setup, params, arrival_frames, oversampling, .. } = vertex;
+        let recipe = Recipe {
+            role: *role,
+            options: &**options,
+            setup,
+            params,
+            late_frames: *arrival_frames,
+            oversampling: *oversampling,
+        };
         schedule.instances.push(place.is_none().then(|| Box::new(Instance::new(&recipe, tag.monitor.clone(), level))));
         schedule.inherited.extend(place.map(|place| (index, place)));
         schedule
@@ -76,7 +108,7 @@ pub(crate) fn schedule(plan: &Plan, before: &Plan, fade_seconds: f64, level: Lev
         for (param, plan) in vertex.params.iter().enumerate() {
             let list =
                 if matches!(plan.drive, Drive::Value(_)) { &mut schedule.settings } else { &mut schedule.driven };
-            list.push((index, param, plan.drive));
+            list.push((index, param, plan.drive.clone()));
         }
     }
     schedule
@@ -94,8 +126,18 @@ impl Builder<'_> {
         }
 
         let steps = order::steps(graph).expect("a plan's loops have delays");
+        let mut sections = Sections::default();
         for (index, part) in steps.into_iter().filter(|step| step.0 >= MASTER) {
             let vertex = &graph.vertices[index];
+            if let Job::Rate(factor) = vertex.job {
+                if part == Part::Absorb {
+                    sections.open()
+                } else {
+                    sections.close(factor)
+                }
+                continue;
+            }
+            sections.add(self.schedule.steps.len());
             let mut edges: Vec<Edge> = incoming.at(graph, index).filter(|edge| is_read_by(edge, part)).collect();
             edges.sort_by_key(|edge| edge.slot);
             let (mut groups, mut mixed) = (edges.chunk_by(|a, b| a.slot == b.slot).peekable(), Vec::new());
@@ -138,6 +180,7 @@ impl Builder<'_> {
                 .filter(|&vertex| vertex > MASTER)
                 .for_each(|vertex| self.pool.give(self.outputs[vertex]));
         }
+        self.schedule.sections = sections.current.into();
     }
 
     fn port(&self, edge: &Edge) -> Bus {

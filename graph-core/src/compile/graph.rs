@@ -8,7 +8,7 @@ use crate::schedule::drive::{Drive, Manner, ParamPlan};
 use crate::schedule::mix::Fade;
 use std::sync::Arc;
 
-/// The master's inputs.
+/// The inputs of the master and of every other crossfade.
 pub(crate) const WET: Slot = Slot::Input(0);
 pub(crate) const DRY: Slot = Slot::Input(1);
 
@@ -24,8 +24,13 @@ pub(crate) struct Graph {
 
 #[derive(Clone)]
 pub(crate) struct Vertex {
-    /// The node that it stands for, or that it delays.
+    /// The path of the node that it stands for, or that it serves.
     pub node: Arc<str>,
+    /// Tells apart the vertices of one node. It is empty for the one that the editor shows.
+    pub part: String,
+    /// That node's options. Their address stays the same when it moves into a group or out of one.
+    pub lineage: Arc<dyn NodeKind>,
+    pub job: Job,
     pub role: Role,
     pub options: Arc<dyn NodeKind>,
     pub channels: Channels,
@@ -36,6 +41,35 @@ pub(crate) struct Vertex {
     pub is_looped: bool,
     pub is_bypassed_delay: bool,
     pub need: Need,
+    /// The `Job::Rate` vertex of the oversampled group that its output lies in, and that of its inputs.
+    pub region: Option<usize>,
+    pub input_region: Option<usize>,
+    /// Its output's rate against the host's.
+    pub oversampling: usize,
+}
+
+/// What a vertex does for its node.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Job {
+    /// The node's own work.
+    Node,
+    /// Crossfades from its dry input to its wet one.
+    Mix,
+    /// Gives a bypassed group's dry input. The wet one only says how late, and is dropped once that is known.
+    Bypass,
+    /// Moves a target of the knob that is this parameter of the group.
+    Swing(usize),
+    /// A wire's amount.
+    Amount,
+    /// Shows a group or a port to the editor.
+    Tap,
+    /// Says when sound reaches a group. It never runs.
+    Entry,
+    /// Stands for an oversampled group, whose rate is this multiple of the one around it. It has no edges.
+    Rate(usize),
+    /// Into such a group, and out of it.
+    Up,
+    Down,
 }
 
 /// Why a vertex runs.
@@ -81,6 +115,16 @@ impl Vertex {
     /// Whether it runs in two steps, which breaks its loop.
     pub(crate) fn is_split(&self) -> bool {
         self.is_looped && self.role == Role::Delay
+    }
+
+    /// Whether it runs in two steps at different rates.
+    pub(crate) fn is_crossing(&self) -> bool {
+        matches!(self.job, Job::Up | Job::Down)
+    }
+
+    /// Whether an edge into it is there for its time alone.
+    pub(crate) fn only_times(&self, slot: Slot) -> bool {
+        self.job == Job::Bypass && slot == WET
     }
 
     pub(crate) fn latency_frames(&self) -> usize {
@@ -164,7 +208,9 @@ impl Graph {
         let incoming = self.incoming();
         for need in [Need::Display, Need::Control, Need::Audio] {
             let is_seed = |vertex: usize| {
-                vertex <= MASTER || (need == Need::Display && self.vertices[vertex].role == Role::Display)
+                let Vertex { role, job, need: known, .. } = self.vertices[vertex];
+                vertex <= MASTER
+                    || (need == Need::Display && (role == Role::Display || (job, known) == (Job::Tap, need)))
             };
             let sources = |vertex| {
                 incoming.at(self, vertex).filter(|edge| need != Need::Audio || edge.is_audio()).map(|edge| edge.from)
@@ -175,6 +221,22 @@ impl Graph {
                 .zip(marked)
                 .filter(|(_, marked)| *marked)
                 .for_each(|(vertex, _)| vertex.need = need);
+        }
+        for index in (0..self.vertices.len()).rev() {
+            let Vertex { region, input_region, need, .. } = self.vertices[index];
+            for rate in region.into_iter().chain(input_region) {
+                self.vertices[rate].need = self.vertices[rate].need.max(need);
+            }
+        }
+    }
+
+    /// A tap shows what runs anyway, and is no reason for anything else to run.
+    pub(super) fn wake_taps(&mut self) {
+        for edge in &self.edges {
+            if self.vertices[edge.to].job == Job::Tap && edge.is_audio() && self.vertices[edge.from].need != Need::None
+            {
+                self.vertices[edge.to].need = Need::Display;
+            }
         }
     }
 }

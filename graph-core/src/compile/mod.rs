@@ -27,8 +27,10 @@ impl Graph {
         let order = order::settle_loops(&mut graph)?;
         channels::settle(&mut graph, &order);
         latency::align(&mut graph, &order, patch);
+        graph.edges.retain(|edge| !graph.vertices[edge.to].only_times(edge.slot));
         graph.mark_needs();
-        let report = Report::new(patch, &graph, &order, notes)?;
+        graph.wake_taps();
+        let report = Report::new(&graph, &order, notes)?;
         graph.tail_frames = (!report.is_endless).then_some(report.tail_frames);
         Ok((graph, report))
     }

@@ -1,13 +1,28 @@
 //! Finds the loops, and an order in which every step has its inputs.
 
-use super::graph::{Edge, Graph};
+use super::graph::{Edge, Graph, Job, Vertex};
 use crate::error::{Error, Result, quoted};
 use crate::node::process::Part;
 use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
-/// The steps of each loop, or of each vertex outside one, with the groups in order too.
-pub(crate) type Order = Vec<Vec<(usize, Part)>>;
+/// A vertex, and the part of its work. For a `Job::Rate`, `Absorb` opens its group and `Emit` closes it.
+pub(crate) type Step = (usize, Part);
+
+pub(crate) struct Order {
+    /// The steps of each loop, or of each vertex or oversampled group outside one. Within a group, the steps of each of
+    /// its own loops stand together too.
+    pub stages: Vec<Vec<Step>>,
+    /// The vertices of each loop. An oversampled group that lies on one is there by its ways in.
+    pub loops: Vec<Vec<usize>>,
+}
+
+impl Order {
+    pub(crate) fn steps(&self) -> impl DoubleEndedIterator<Item = Step> {
+        self.stages.iter().flatten().copied()
+    }
+}
 
 fn digraph(size: usize, edges: impl Iterator<Item = (usize, usize)>) -> DiGraph<(), ()> {
     let mut digraph = DiGraph::with_capacity(size, 2 * size);
@@ -24,57 +39,138 @@ fn components(digraph: &DiGraph<(), ()>) -> impl Iterator<Item = (Vec<usize>, bo
     })
 }
 
+/// From outside, an oversampled group is one vertex. This gives the one that stands for a step.
+fn seen_as(graph: &Graph, (index, part): Step) -> usize {
+    let vertex = &graph.vertices[index];
+    match (vertex.job, part) {
+        (Job::Up, Part::Absorb) => vertex.region,
+        (Job::Down, Part::Emit) => vertex.input_region,
+        _ => None,
+    }
+    .unwrap_or(index)
+}
+
 /// Marks the vertices that lie on a loop, and orders the graph.
 pub(crate) fn settle_loops(graph: &mut Graph) -> Result<Order> {
-    let mut groups = vec![0; graph.vertices.len()];
-    let whole = digraph(groups.len(), graph.edges.iter().map(|edge| (edge.from, edge.to)));
-    for (group, (members, is_loop)) in components(&whole).enumerate() {
+    let mut ranks = vec![0; graph.vertices.len()];
+    let ends = |edge: &Edge| (seen_as(graph, (edge.from, Part::Emit)), seen_as(graph, (edge.to, Part::Absorb)));
+    let whole = digraph(ranks.len(), graph.edges.iter().map(ends));
+    for (rank, (members, is_loop)) in components(&whole).enumerate() {
         for vertex in members {
-            (groups[vertex], graph.vertices[vertex].is_looped) = (group, is_loop);
+            (ranks[vertex], graph.vertices[vertex].is_looped) = (rank, is_loop);
         }
     }
-    // A bypassed delay cannot hold a loop open, so it falls silent: bypassing an echo leaves no echo.
-    let is_muted = |edge: &Edge| graph.vertices[edge.to].is_bypassed_delay && graph.vertices[edge.to].is_looped;
-    if graph.edges.iter().any(is_muted) {
-        graph.edges = graph.edges.iter().copied().filter(|edge| !is_muted(edge)).collect();
-        return settle_loops(graph);
+    // A bypassed delay cannot hold a loop open, so it falls silent: bypassing an echo leaves no echo. A bypassed group
+    // does likewise if it held the loop's only delay.
+    let is_muted = |vertex: &Vertex| vertex.job == Job::Node && vertex.is_bypassed_delay && vertex.is_looped;
+    let mut muted: Vec<bool> = graph.vertices.iter().map(is_muted).collect();
+    if !muted.contains(&true) {
+        let members = match sorted(graph) {
+            Ok(steps) => return Ok(order(graph, steps, &ranks)),
+            Err(members) => members,
+        };
+        let bypassed = members.iter().find(|&&vertex| graph.vertices[vertex].is_bypassed_delay);
+        muted[*bypassed.ok_or_else(|| loop_error(graph, &members))?] = true;
     }
+    graph.edges.retain(|edge| !muted[edge.to]);
+    settle_loops(graph)
+}
 
-    let mut order = vec![Vec::new(); groups.iter().max().map_or(0, |last| last + 1)];
-    for step in steps(graph).map_err(|members| loop_error(graph, &members))? {
-        order[groups[step.0]].push(step);
+fn order(graph: &Graph, steps: Vec<Step>, ranks: &[usize]) -> Order {
+    let runs = gathered(graph, steps, |step| ranks[seen_as(graph, step)]);
+    let stage = |runs: &[(usize, Vec<Step>)]| runs.iter().flat_map(|run| &run.1).copied().collect();
+    let mut loops = BTreeMap::<_, Vec<_>>::new();
+    for index in 0..graph.vertices.len() {
+        let seen = seen_as(graph, (index, Part::Absorb));
+        if graph.vertices[seen].is_looped {
+            loops.entry(ranks[seen]).or_default().push(index);
+        }
     }
-    Ok(order)
+    Order { stages: runs.chunk_by(|a, b| a.0 == b.0).map(stage).collect(), loops: loops.into_values().collect() }
 }
 
 /// Depth first, which keeps few buffers alive. On failure, the vertices of a loop that no delay breaks.
-pub(super) fn steps(graph: &Graph) -> std::result::Result<Vec<(usize, Part)>, Vec<usize>> {
-    // A split delay's input belongs to a second step, numbered after all vertices.
+pub(super) fn steps(graph: &Graph) -> std::result::Result<Vec<Step>, Vec<usize>> {
+    Ok(gathered(graph, sorted(graph)?, |_| 0).into_iter().flat_map(|run| run.1).collect())
+}
+
+fn region_of(graph: &Graph, (vertex, part): Step) -> Option<usize> {
+    if part == Part::Absorb { graph.vertices[vertex].input_region } else { graph.vertices[vertex].region }
+}
+
+/// Makes one run of each oversampled group's steps, and sorts the runs at each rate by their rank.
+fn gathered(graph: &Graph, steps: Vec<Step>, rank: impl Fn(Step) -> usize) -> Vec<(usize, Vec<Step>)> {
+    let mut regions = HashMap::<_, Vec<(usize, Vec<Step>)>>::new();
+    let take = |regions: &mut HashMap<_, Vec<_>>, region| {
+        let mut runs: Vec<(usize, Vec<Step>)> = regions.remove(&region).unwrap_or_default();
+        runs.sort_by_key(|run| run.0);
+        runs
+    };
+    for step @ (vertex, part) in steps {
+        let run = match (graph.vertices[vertex].job, part) {
+            (Job::Rate(_), Part::Absorb) => continue,
+            (Job::Rate(_), _) => {
+                let inner = take(&mut regions, Some(vertex)).into_iter().flat_map(|run| run.1);
+                [(vertex, Part::Absorb)].into_iter().chain(inner).chain([step]).collect()
+            }
+            _ => vec![step],
+        };
+        regions.entry(region_of(graph, step)).or_default().push((rank(step), run));
+    }
+    take(&mut regions, None)
+}
+
+/// Each step after all that it needs. An oversampled group opens once all its inputs are there.
+fn sorted(graph: &Graph) -> std::result::Result<Vec<Step>, Vec<usize>> {
+    // The steps that absorb are numbered after all vertices.
     let count = graph.vertices.len();
-    let is_split = |vertex: usize| graph.vertices[vertex].is_split();
-    let wires = graph
-        .edges
-        .iter()
-        .map(|edge| (edge.from, edge.to + if edge.is_audio() && is_split(edge.to) { count } else { 0 }));
-    let halves = (0..count).filter(|&vertex| is_split(vertex)).map(|vertex| (vertex, count + vertex));
-    let digraph = digraph(2 * count, wires.chain(halves));
+    let has_two_steps =
+        |vertex: &Vertex| vertex.is_split() || vertex.is_crossing() || matches!(vertex.job, Job::Rate(_));
+    let step = |number: usize| match (number % count, number >= count) {
+        (vertex, absorbs) if has_two_steps(&graph.vertices[vertex]) => {
+            Some((vertex, if absorbs { Part::Absorb } else { Part::Emit }))
+        }
+        (vertex, absorbs) => (!absorbs).then_some((vertex, Part::Whole)),
+    };
+    let is_absorbed = |edge: &Edge| edge.is_audio() && has_two_steps(&graph.vertices[edge.to]);
+    let mut needs: Vec<(usize, usize)> =
+        graph.edges.iter().map(|edge| (edge.from, edge.to + if is_absorbed(edge) { count } else { 0 })).collect();
+    for (index, vertex) in graph.vertices.iter().enumerate() {
+        needs.extend(match vertex.job {
+            Job::Up => vertex.region.map(|rate| (count + index, count + rate)),
+            Job::Down => vertex.input_region.map(|rate| (rate, index)),
+            Job::Rate(_) => Some((count + index, index)),
+            _ => vertex.is_split().then_some((index, count + index)),
+        });
+    }
+    for (number, rate) in (0..2 * count).filter_map(|number| Some((number, region_of(graph, step(number)?)?))) {
+        needs.extend([(count + rate, number), (number, rate)]);
+    }
+    let digraph = digraph(2 * count, needs.into_iter());
     let Ok(sorted) = toposort(&digraph, None) else {
-        return Err(components(&digraph).find(|(_, is_loop)| *is_loop).map(|(members, _)| members).unwrap_or_default());
+        let members = components(&digraph).find(|(_, is_loop)| *is_loop).map(|(members, _)| members);
+        return Err(members.unwrap_or_default().into_iter().map(|number| number % count).collect());
     };
-    let step = |index: NodeIndex| match (index.index() % count, index.index() >= count) {
-        (vertex, is_second) if is_split(vertex) => Some((vertex, if is_second { Part::Absorb } else { Part::Emit })),
-        (vertex, is_second) => (!is_second).then_some((vertex, Part::Whole)),
-    };
-    Ok(sorted.into_iter().filter_map(step).collect())
+    Ok(sorted.into_iter().filter_map(|number| step(number.index())).collect())
 }
 
 fn loop_error(graph: &Graph, members: &[usize]) -> Error {
-    let mut members = members.to_vec();
+    let (mut members, mut seen) = (members.to_vec(), HashSet::new());
     members.sort_unstable();
+    let has = |is_it: fn(Job) -> bool| members.iter().any(|&vertex| is_it(graph.vertices[vertex].job));
+    let place = if has(|job| matches!(job, Job::Rate(_))) {
+        ", outside the oversampled group"
+    } else if has(|job| job == Job::Mix) {
+        ", where no mix leads around it"
+    } else {
+        ""
+    };
+    members.retain(|&vertex| seen.insert(&graph.vertices[vertex].node));
     let mut names: Vec<String> = members.iter().take(20).map(|&vertex| quoted(&graph.vertices[vertex].node)).collect();
     if members.len() > names.len() {
         names.push(format!("{} more", members.len() - names.len()));
     }
-    let cause = format!("a loop (cycle) without a delay runs through {}; put a delay node in it", names.join(", "));
+    let cause =
+        format!("a loop (cycle) without a delay runs through {}; put a delay node in it{place}", names.join(", "));
     Error::new(cause).at_node(&graph.vertices[members[0]].node)
 }

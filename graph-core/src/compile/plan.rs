@@ -1,7 +1,7 @@
 //! Decides which running nodes a new graph keeps, and adds what only a running graph has: alignment delays, and
 //! replaced nodes that are left to ring out.
 
-use super::graph::{Edge, Graph, Need, Vertex};
+use super::graph::{Edge, Graph, Job, Need, Vertex};
 use crate::kinds::internal;
 use crate::node::catalogue::Role;
 use crate::node::channel_rule::ChannelRule;
@@ -53,7 +53,7 @@ impl Vertex {
     /// Whether the user has left it alone, though edits elsewhere may have changed its channels or its loop.
     fn is_untouched(&self, old: &Self) -> bool {
         let (setup, before) = (&self.setup, &old.setup);
-        self.role == old.role
+        (self.role, self.job) == (old.role, old.job)
             && (Arc::ptr_eq(&self.options, &old.options) || self.options.sounds_like(&*old.options))
             && (&setup.asset, &setup.playback, setup.beats) == (&before.asset, &before.playback, before.beats)
             && self.params.iter().map(|param| &param.manner).eq(old.params.iter().map(|param| &param.manner))
@@ -70,24 +70,22 @@ impl Plan {
     /// `elapsed` is how many frames the processor has rendered.
     pub(crate) fn new(graph: Graph, old: &Self, elapsed: u64) -> Self {
         let mut plan = Self { graph: prune(graph), tags: Vec::new() };
-        let (mut nodes, mut ringing) = (HashMap::new(), HashMap::<_, Vec<_>>::new());
-        for (index, (vertex, tag)) in old.graph.vertices.iter().zip(&old.tags).enumerate().skip(MASTER + 1) {
-            match tag.origin {
-                Origin::Node => _ = nodes.insert(&*vertex.node, index),
-                Origin::Ringing { until } if elapsed < until => ringing.entry(&*vertex.node).or_default().push(index),
-                _ => {}
+        let mut ringing = HashMap::<_, Vec<_>>::new();
+        for (index, (vertex, tag)) in old.graph.vertices.iter().zip(&old.tags).enumerate() {
+            if matches!(tag.origin, Origin::Ringing { until } if elapsed < until) {
+                ringing.entry((&vertex.node, &vertex.part)).or_default().push(index);
             }
         }
 
+        let predecessors = predecessors(&plan.graph, old);
         let is_fed =
             plan.graph.downstream(|index| index <= SIDECHAIN || plan.graph.vertices[index].options.sounds_alone());
         let mut leftovers = Vec::new();
         for (index, vertex) in plan.graph.vertices.iter_mut().enumerate() {
-            let before = if index <= MASTER {
-                (index < old.tags.len()).then_some(index)
-            } else {
-                nodes.get(&*vertex.node).copied()
-            };
+            let rates =
+                |vertex: &Vertex, tags: &[Tag]| [vertex.region, vertex.input_region].map(|rate| Some(tags[rate?].id));
+            let before = predecessors[index]
+                .filter(|&at| rates(vertex, &plan.tags) == rates(&old.graph.vertices[at], &old.tags));
             let Some((former, tag)) = before.map(|at| (&old.graph.vertices[at], &old.tags[at])) else {
                 plan.tags.push(Tag::new(vertex, Origin::Node));
                 continue;
@@ -108,14 +106,17 @@ impl Plan {
                 let clock_of = (same_automation && !vertex.setup.inputs.is_empty()).then_some(tag.id);
                 plan.tags.push(Tag { clock_of, ..Tag::new(vertex, Origin::Node) });
                 let tail = former.options.tail_frames(&former.setup, None) as u64;
-                if is_untouched && tail > 0 {
+                if is_untouched && tail > 0 && !former.is_crossing() {
                     // The spare second covers the time that this plan takes to arrive.
                     let until = elapsed + tail + former.setup.sample_rate as u64;
                     leftovers.push((index, former, Tag { origin: Origin::Ringing { until }, ..tag.clone() }));
                 }
             }
-            let still_ringing =
-                ringing.get(&*vertex.node).filter(|_| is_untouched && index > MASTER).into_iter().flatten();
+            let still_ringing = ringing
+                .get(&(&former.node, &former.part))
+                .filter(|_| is_untouched && index > MASTER)
+                .into_iter()
+                .flatten();
             leftovers.extend(
                 still_ringing
                     .rev()
@@ -125,7 +126,19 @@ impl Plan {
         }
         plan.add_ringing(leftovers);
         plan.add_lags(old);
+        plan.keep_order_of_sums(old);
         plan
+    }
+
+    /// A sum rounds by the order of its terms, so edges that stay keep theirs, wherever their wires have moved.
+    fn keep_order_of_sums(&mut self, old: &Self) {
+        let key = |tags: &[Tag], edge: &Edge| (tags[edge.from].id, edge.output, tags[edge.to].id, edge.slot);
+        let mut places = HashMap::<_, Vec<usize>>::new();
+        for (place, edge) in old.graph.edges.iter().enumerate().rev() {
+            places.entry(key(&old.tags, edge)).or_default().push(place);
+        }
+        let place = |edge: &Edge| places.get_mut(&key(&self.tags, edge)).and_then(Vec::pop).unwrap_or(usize::MAX);
+        self.graph.edges.sort_by_cached_key(place);
     }
 
     /// Each leftover plays into whatever its successor does, under the same parameters.
@@ -180,6 +193,32 @@ impl Plan {
     }
 }
 
+/// For each vertex, the one of the old plan that stood for the same. A node is known by its path, or by its lineage if it
+/// has moved into a group or out of one.
+fn predecessors(graph: &Graph, old: &Plan) -> Vec<Option<usize>> {
+    let mut found: Vec<_> =
+        (0..graph.vertices.len()).map(|index| (index <= MASTER && index < old.tags.len()).then_some(index)).collect();
+    let mut is_free: Vec<bool> =
+        (0..old.tags.len()).map(|index| index > MASTER && old.tags[index].origin == Origin::Node).collect();
+    for (by_path, by_lineage) in [(true, true), (false, true), (true, false)] {
+        let key = |vertex: &Vertex| {
+            (
+                by_path.then(|| vertex.node.clone()),
+                by_lineage.then(|| Arc::as_ptr(&vertex.lineage).addr()),
+                vertex.part.clone(),
+            )
+        };
+        let mut free = HashMap::<_, Vec<usize>>::new();
+        for index in (0..is_free.len()).rev().filter(|&index| is_free[index]) {
+            free.entry(key(&old.graph.vertices[index])).or_default().push(index);
+        }
+        for (vertex, found) in graph.vertices.iter().zip(&mut found).skip(MASTER + 1).filter(|each| each.1.is_none()) {
+            *found = free.get_mut(&key(vertex)).and_then(Vec::pop).inspect(|&index| is_free[index] = false);
+        }
+    }
+    found
+}
+
 /// Of one node. Each holds its memory until an edit finds that its tail is over.
 const MOST_RINGING: usize = 2;
 
@@ -187,7 +226,9 @@ fn lag_vertex(source: &Vertex, edge: Edge) -> Vertex {
     let channels = vec![source.setup.outputs[edge.output]];
     let (playback, loop_fit) = Default::default();
     Vertex {
+        job: Job::Node,
         role: Role::Effect,
+        input_region: source.region,
         options: internal::lag(edge.lag_frames),
         channels: ChannelRule::FREE.default,
         setup: Setup {
@@ -197,6 +238,7 @@ fn lag_vertex(source: &Vertex, edge: Edge) -> Vertex {
             playback,
             beats: None,
             loop_fit,
+            copy: None,
             ..source.setup
         },
         params: Vec::new(),
@@ -210,6 +252,9 @@ fn prune(mut graph: Graph) -> Graph {
     let places: Vec<Option<usize>> =
         graph.vertices.iter().map(|v| if v.need == Need::None { None } else { kept.next() }).collect();
     graph.vertices.retain(|vertex| vertex.need != Need::None);
+    for rate in graph.vertices.iter_mut().flat_map(|vertex| [&mut vertex.region, &mut vertex.input_region]) {
+        *rate = rate.and_then(|rate| places[rate]);
+    }
     graph.edges = graph
         .edges
         .iter()

@@ -1,12 +1,11 @@
 //! What the compiler knows about a patch: channels, latency, tail, memory and warnings.
 
 use super::graph::{Graph, Need, WET};
-use super::lower::Notes;
+use super::lower::{NodeNote, Notes};
 use super::order::Order;
 use super::tail;
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::patch::Patch;
 use crate::schedule::MASTER;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -33,42 +32,30 @@ pub struct Report {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct NodeReport {
-    /// Channels of each input, after mixing; 0 for an optional one with no wire.
+    /// Channels of each input, after mixing; 0 for an optional one with no wire, and for a group's, which mix nothing.
     pub inputs: Vec<usize>,
     /// Channels of each output.
     pub outputs: Vec<usize>,
-    /// The latency that it adds.
+    /// The latency that it adds, in the host's frames.
     pub latency_frames: usize,
+    /// Its rate as a multiple of the host's.
+    pub oversampling: usize,
     /// Whether it reaches the output or an analyser. Other nodes do not run.
     pub is_active: bool,
 }
 
 impl Report {
-    /// By a node's id.
+    /// By a node's id, or within groups by its path, such as `verb/hall`.
     pub fn node(&self, id: &str) -> Option<&NodeReport> {
         self.nodes.get(id)
     }
 
-    pub(super) fn new(patch: &Patch, graph: &Graph, order: &Order, notes: Notes) -> Result<Self> {
+    pub(super) fn new(graph: &Graph, order: &Order, notes: Notes) -> Result<Self> {
         limits::MEMORY.check(bytes(graph))?;
-        let Notes { vertices, mut warnings, problems } = notes;
+        let Notes { nodes, mut warnings, problems } = notes;
         if !graph.edges.iter().any(|edge| (edge.to, edge.slot) == (MASTER, WET)) {
             warnings.push(Error::new("nothing is wired to an output node, so the patch is silent"));
         }
-        let node = |(node, index): (&crate::patch::node::Node, Option<usize>)| {
-            let Some(vertex) = index.map(|index| &graph.vertices[index]) else {
-                return (node.id.as_str().into(), NodeReport { is_active: true, ..NodeReport::default() });
-            };
-            let ports =
-                |channels: &[usize], count: usize| (0..count).map(|port| *channels.get(port).unwrap_or(&0)).collect();
-            let report = NodeReport {
-                inputs: ports(&vertex.setup.inputs, node.inputs().len()),
-                outputs: ports(&vertex.setup.outputs, node.outputs().len()),
-                latency_frames: vertex.latency_frames(),
-                is_active: vertex.need != Need::None,
-            };
-            (if *vertex.node == node.id { vertex.node.clone() } else { node.id.as_str().into() }, report)
-        };
         let (tail_frames, is_endless) = tail::measure(graph, order);
         Ok(Self {
             latency_frames: graph.latency_frames,
@@ -76,8 +63,28 @@ impl Report {
             is_endless,
             warnings,
             problems,
-            nodes: patch.nodes.iter().zip(vertices).map(node).collect(),
+            nodes: nodes.into_iter().map(|note| (note.path.clone(), NodeReport::new(graph, &note))).collect(),
         })
+    }
+}
+
+impl NodeReport {
+    fn new(graph: &Graph, note: &NodeNote) -> Self {
+        let Some(vertex) = note.vertex.map(|index| &graph.vertices[index]) else {
+            return Self { is_active: true, oversampling: 1, ..Self::default() };
+        };
+        let ports =
+            |channels: &[usize], count: usize| (0..count).map(|port| *channels.get(port).unwrap_or(&0)).collect();
+        let entry = note.entry.map(|entry| &graph.vertices[entry]);
+        let latency =
+            entry.map_or(vertex.latency_frames(), |entry| vertex.arrival_frames.saturating_sub(entry.arrival_frames));
+        Self {
+            inputs: ports(if entry.is_some() { &[] } else { &vertex.setup.inputs }, note.inputs),
+            outputs: ports(&note.mix.map_or(vertex, |mix| &graph.vertices[mix]).setup.outputs, note.outputs),
+            latency_frames: latency.div_ceil(vertex.oversampling),
+            oversampling: vertex.oversampling,
+            is_active: vertex.need != Need::None,
+        }
     }
 }
 
@@ -85,6 +92,8 @@ fn bytes(graph: &Graph) -> usize {
     let (mut total, mut shared_parts) = (0usize, HashSet::new());
     for vertex in &graph.vertices {
         let (own, shared) = vertex.options.bytes(&vertex.setup);
+        let timelines = vertex.params.iter().filter_map(|param| param.manner.timeline.as_ref());
+        let own = own + timelines.map(|timeline| timeline.0.len() * size_of::<i64>()).sum::<usize>();
         let is_first =
             shared > 0 && shared_parts.insert((vertex.setup.asset.as_ref().map(|asset| asset.fingerprint), shared));
         total = total.saturating_add(own + if is_first { shared } else { 0 });

@@ -4,7 +4,6 @@ use super::graph::{Edge, Graph, Need, Slot, Vertex};
 use super::order::Order;
 use crate::node::catalogue::Role;
 use crate::schedule::MASTER;
-use crate::schedule::drive::Drive;
 
 /// The time constants in which ringing falls by 120 dB.
 const FALL: f64 = 14.0;
@@ -13,7 +12,7 @@ const SPREAD: f64 = 2.5;
 /// Ringing that takes longer to fall counts as endless.
 const LONGEST_RING_SECONDS: f64 = 120.0;
 
-/// When the sound at a vertex ends.
+/// When the sound at a vertex ends, in the host's frames.
 #[derive(Clone, Copy, Default)]
 struct End {
     frames: f64,
@@ -25,7 +24,7 @@ struct End {
 pub(super) fn measure(graph: &Graph, order: &Order) -> (usize, bool) {
     let incoming = graph.incoming();
     let (mut ends, mut is_endless) = (vec![End::default(); graph.vertices.len()], false);
-    for &(index, _) in order.iter().flatten() {
+    for (index, _) in order.steps() {
         let (vertex, edges) = (&graph.vertices[index], incoming.at(graph, index));
         if vertex.need != Need::Audio {
             continue;
@@ -34,15 +33,18 @@ pub(super) fn measure(graph: &Graph, order: &Order) -> (usize, bool) {
             .filter(|frames| FALL * frames <= LONGEST_RING_SECONDS * vertex.setup.sample_rate);
         is_endless |= ringing.is_none()
             || vertex.is_looped
-            || matches!(vertex.role, Role::Source | Role::Sample | Role::Follower | Role::Keys);
+            || matches!(vertex.role, Role::Source | Role::Sample | Role::Follower | Role::Keys | Role::Copy);
 
         let own = vertex.options.tail_frames(&vertex.setup, vertex.steady_value(edges.clone()));
-        let mut end = End { frames: 0.0, time_constant_frames: ringing.unwrap_or(0.0) };
+        let (factor, ringing) = (vertex.oversampling as f64, ringing.unwrap_or(0.0));
+        let mut end = End { frames: 0.0, time_constant_frames: ringing / factor };
         for edge in edges.filter(Edge::is_audio) {
-            end.frames = end.frames.max(ends[edge.from].frames + edge.lag_frames as f64);
+            end.frames = end
+                .frames
+                .max(ends[edge.from].frames + edge.lag_frames as f64 / graph.vertices[edge.from].oversampling as f64);
             end.time_constant_frames = end.time_constant_frames.max(ends[edge.from].time_constant_frames);
         }
-        end.frames += (vertex.latency_frames() + own) as f64 + SPREAD * ringing.unwrap_or(0.0);
+        end.frames += ((vertex.latency_frames() + own) as f64 + SPREAD * ringing) / factor;
         ends[index] = end;
     }
     let last = ends[MASTER].frames + FALL * ends[MASTER].time_constant_frames;
@@ -59,11 +61,11 @@ fn slowest_ringing(vertex: &Vertex, edges: impl Iterator<Item = Edge> + Clone) -
     let mut settings = vec![defaults];
     for (index, (spec, plan)) in specs.iter().zip(&vertex.params).enumerate() {
         let knob = [spec.range.knob.0, spec.range.knob.1];
-        let mut extremes = match plan.drive {
-            Drive::Value(value) => vec![value],
+        let mut extremes = match plan.drive.extremes() {
+            Some([value, same]) if value == same => vec![value],
             // A frequency of 0 does not ring at all, but those just above it do.
-            Drive::Control { min, max, .. } => vec![min, max, knob[0].clamp(min.min(max), min.max(max))],
-            Drive::Tempo { .. } => knob.into(),
+            Some([min, max]) => vec![min, max, knob[0].clamp(min.min(max), min.max(max))],
+            None => knob.into(),
         };
         // Wires and automation are taken to stay within the knob's range.
         if plan.manner.timeline.is_some() || edges.clone().any(|edge| edge.slot == Slot::Param(index)) {

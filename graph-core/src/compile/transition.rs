@@ -27,8 +27,10 @@ pub(crate) fn between(old: &Plan, new: &Plan) -> Vec<(Plan, f64)> {
     let mut both = with_edges(new, &only_new);
     let mut places: HashMap<u64, usize> = new.tags.iter().enumerate().map(|(index, tag)| (tag.id, index)).collect();
     for (vertex, tag) in old.graph.vertices.iter().zip(&old.tags) {
+        // A group's own vertex comes before those within it.
+        let [region, input_region] = [vertex.region, vertex.input_region].map(|rate| Some(places[&old.tags[rate?].id]));
         let index = *places.entry(tag.id).or_insert_with(|| {
-            both.graph.vertices.push(leaving(vertex));
+            both.graph.vertices.push(Vertex { region, input_region, ..leaving(vertex) });
             both.tags.push(tag.clone());
             both.tags.len() - 1
         });

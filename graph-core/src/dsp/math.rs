@@ -134,12 +134,6 @@ pub(crate) fn fade_at<S: Simd>(simd: S, position: usize, k: usize, length: usize
     fade((ramp(simd) + (position + k * super::LANES) as f32) * (1.0 / length as f32))
 }
 
-/// The value at a position from 0 to 1 between two ends, by equal steps or by equal ratios.
-pub(crate) fn sweep(min: f32, max: f32, is_log: bool, position: f32) -> f32 {
-    let (min, max, position) = (f64::from(min), f64::from(max), f64::from(position));
-    (if is_log { min * (max / min).powf(position) } else { min + (max - min) * position }) as f32
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -15,10 +15,12 @@ pub(crate) mod math;
 pub(crate) mod mixing;
 pub(crate) mod oversample;
 pub(crate) mod poles;
+pub(crate) mod rate_change;
 pub(crate) mod resample;
 pub(crate) mod reverb;
 pub(crate) mod ring;
 pub(crate) mod simd;
+pub(crate) mod sweep;
 pub(crate) mod wavetable;
 
 pub(crate) use block::{Block, LANES, QUANTUM, Signal, Span, peak};

@@ -10,6 +10,8 @@ const OUTER_TAPS: usize = 64;
 /// The second doubling has two octaves to fall in.
 const INNER_TAPS: usize = 16;
 
+const BETA: f64 = 9.6;
+
 /// The delay through an oversampler, in frames.
 pub(crate) fn latency(fourfold: bool) -> usize {
     OUTER_TAPS - 1 + if fourfold { INNER_TAPS / 2 } else { 0 }
@@ -21,7 +23,7 @@ pub(crate) trait Shaper {
 }
 
 /// One doubling and the halving that undoes it. Together they delay by one frame less than their taps.
-struct Octave {
+pub(super) struct Octave {
     taps: Vec<f32>,
     input: Ring,
     even: Ring,
@@ -29,17 +31,22 @@ struct Octave {
 }
 
 impl Octave {
-    fn new(count: usize, longest_span: usize) -> Self {
+    /// `beta` is that of the Kaiser window.
+    pub(super) fn new(count: usize, beta: f64, longest_span: usize) -> Self {
         let half = count as f64 / 2.0;
-        let taps: Vec<f64> = (0..count).map(|tap| fir::windowed_sinc(tap as f64 + 0.5 - half, half, 9.6)).collect();
+        let taps: Vec<f64> = (0..count).map(|tap| fir::windowed_sinc(tap as f64 + 0.5 - half, half, beta)).collect();
         let sum: f64 = taps.iter().sum();
         let ring = || Ring::new(4 * (count + longest_span), count + longest_span + LANES);
         Self { taps: taps.iter().map(|tap| (tap / sum) as f32).collect(), input: ring(), even: ring(), odd: ring() }
     }
 
+    pub(super) fn clear(&mut self) {
+        [&mut self.input, &mut self.even, &mut self.odd].into_iter().for_each(Ring::clear);
+    }
+
     /// Reads `len` frames from `even`, and leaves the two phases of the doubled signal in `even` and `odd`.
     #[inline(always)]
-    fn up<S: Simd>(&mut self, simd: S, even: &mut [f32], odd: &mut [f32], len: usize) {
+    pub(super) fn up<S: Simd>(&mut self, simd: S, even: &mut [f32], odd: &mut [f32], len: usize) {
         self.input.write(&even[..len]);
         fir::filter(simd, &self.taps, self.input.since(len + self.taps.len() - 1), odd);
         even[..len].copy_from_slice(&self.input.since(len + self.taps.len() / 2)[..len]);
@@ -47,7 +54,7 @@ impl Octave {
 
     /// Leaves the halved signal in `even`.
     #[inline(always)]
-    fn down<S: Simd>(&mut self, simd: S, even: &mut [f32], odd: &mut [f32], len: usize) {
+    pub(super) fn down<S: Simd>(&mut self, simd: S, even: &mut [f32], odd: &mut [f32], len: usize) {
         self.even.write(&even[..len]);
         self.odd.write(&odd[..len]);
         fir::filter(simd, &self.taps, self.odd.since(len + self.taps.len() - 1), odd);
@@ -70,8 +77,8 @@ pub(crate) struct Oversampler {
 impl Oversampler {
     pub(crate) fn new(fourfold: bool) -> Self {
         Self {
-            outer: Octave::new(OUTER_TAPS, QUANTUM),
-            inner: fourfold.then(|| Octave::new(INNER_TAPS, 2 * QUANTUM)),
+            outer: Octave::new(OUTER_TAPS, BETA, QUANTUM),
+            inner: fourfold.then(|| Octave::new(INNER_TAPS, BETA, 2 * QUANTUM)),
             carried: 0.0,
             odd: Block::ZERO,
             doubled: [Block::ZERO; 4],
@@ -79,9 +86,7 @@ impl Oversampler {
     }
 
     pub(crate) fn clear(&mut self) {
-        for octave in std::iter::once(&mut self.outer).chain(&mut self.inner) {
-            [&mut octave.input, &mut octave.even, &mut octave.odd].into_iter().for_each(Ring::clear);
-        }
+        std::iter::once(&mut self.outer).chain(&mut self.inner).for_each(Octave::clear);
         self.carried = 0.0;
     }
 

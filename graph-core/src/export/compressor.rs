@@ -1,7 +1,8 @@
 //! The compressor's make-up, and its options that browsers lack.
 
-use super::module::{Module, Setting};
+use super::module::Module;
 use super::nodes::Handle;
+use super::params::Setting;
 use crate::error::{Result, refuse};
 use crate::node::table::Value;
 use crate::patch::node::Node;
@@ -35,7 +36,7 @@ impl Module<'_> {
         if let Some((_, what)) = lacks.iter().find(|lack| lack.0) {
             refuse!("it cannot be exported, because a browser's compressor has no {what}");
         }
-        self.warn(node, "the compressor sounds the same in Chromium, but different outside it");
+        self.warn("the compressor sounds the same in Chromium, but different outside it");
 
         let mut add_gain = |module: &mut Self, suffix: &str, gain: &str| {
             let follower = module.names.claim(&format!("{name} {suffix}"));

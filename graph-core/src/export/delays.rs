@@ -1,7 +1,8 @@
 //! Delays, and what a loop does to their time.
 
-use super::module::{Module, Setting};
+use super::module::Module;
 use super::nodes::{Handle, literal};
+use super::params::Setting;
 use super::text;
 use crate::patch::node::Node;
 

@@ -21,7 +21,7 @@ pub(super) struct Loops {
 impl Loops {
     pub(super) fn new(graph: &Graph, order: &Order) -> Self {
         let (incoming, outgoing, mut loops) = (graph.incoming(), graph.outgoing(), Self::default());
-        for group in order.iter().filter(|group| graph.vertices[group[0].0].is_looped) {
+        for group in order.stages.iter().filter(|group| graph.vertices[group[0].0].is_looped) {
             let members: HashSet<usize> = group.iter().map(|step| step.0).collect();
             let delays: Vec<usize> =
                 members.iter().copied().filter(|&vertex| graph.vertices[vertex].is_split()).collect();

@@ -5,10 +5,12 @@
 mod assets;
 mod compressor;
 mod delays;
+mod groups;
 mod lateness;
 mod loops;
 mod module;
 mod nodes;
+mod params;
 mod standard;
 mod text;
 mod worklets;

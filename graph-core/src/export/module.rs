@@ -5,20 +5,17 @@ use super::loops::Loops;
 use super::nodes::Handle;
 use super::standard::is_chosen;
 use super::text::{self, Names};
-use crate::compile::graph::{DRY, Edge, Graph, Need, Slot};
+use crate::compile::graph::{DRY, Edge, Graph, Job, Need, Slot};
 use crate::compile::latency::{Moments, moments};
 use crate::compile::order::settle_loops;
 use crate::error::{Error, Result};
 use crate::format::Format;
 use crate::limits::MACROS;
-use crate::node::automation::Event;
 use crate::node::catalogue::{Role, Web};
-use crate::node::table::{ParamSpec, Value};
+use crate::node::table::Value;
 use crate::patch::Patch;
-use crate::patch::node::{Node, Param};
-use crate::preset::write;
+use crate::patch::node::Node;
 use crate::schedule::MASTER;
-use crate::schedule::drive::Drive;
 use serde_json::json;
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -34,6 +31,10 @@ pub(super) struct Module<'a> {
     pub loops: Loops,
     pub moments: Vec<Moments<Formula>>,
     pub names: Names,
+    /// Of the node that is being written.
+    pub path: String,
+    /// The vertices that hear a listener.
+    pub hearers: Vec<usize>,
     /// Functions and worklet classes that the module needs.
     pub helpers: BTreeSet<&'static str>,
     pub worklets: Vec<String>,
@@ -56,8 +57,9 @@ pub(super) fn write(patch: &Patch) -> Result<(Files, Vec<Error>)> {
         return Err(problem.clone());
     }
     let order = settle_loops(&mut graph)?;
-    let by_id: HashMap<&str, &Node> = patch.nodes.iter().map(|node| (&*node.id, node)).collect();
-    let node_of = |vertex: usize| by_id.get(&*graph.vertices[vertex].node).copied().filter(|_| vertex > MASTER);
+    let by_path: HashMap<String, &Node> = patch.all_nodes().into_iter().collect();
+    let node_of = |vertex: usize| by_path.get(&*graph.vertices[vertex].node).copied().filter(|_| vertex > MASTER);
+    let term_at = |vertex: usize| node_of(vertex).filter(|_| graph.vertices[vertex].job == Job::Node).and_then(term_of);
     let is_aligned = patch.align_latency && !patch.browser_exact;
     let mut hasher = DefaultHasher::new();
     patch.nodes.iter().for_each(|node| format!("{node:?}").hash(&mut hasher));
@@ -68,9 +70,11 @@ pub(super) fn write(patch: &Patch) -> Result<(Files, Vec<Error>)> {
         wide: &wide,
         loops: Loops::new(&graph, &order),
         moments: moments(&graph, &order, |vertex, arrival: &Formula| {
-            arrival.plus(node_of(vertex).filter(|_| is_aligned).and_then(term_of))
+            arrival.plus(term_at(vertex).filter(|_| is_aligned))
         }),
         names: Names::new(),
+        path: String::new(),
+        hearers: Vec::new(),
         tag: format!("{:08x}", hasher.finish() as u32),
         warnings: report.warnings,
         helpers,
@@ -82,21 +86,22 @@ pub(super) fn write(patch: &Patch) -> Result<(Files, Vec<Error>)> {
         files,
     };
 
+    let end = if module.has_master() { "master.wet" } else { "output" };
     let mut handles: HashMap<usize, Handle> =
-        ["input", "sidechain", "output"].into_iter().map(Handle::simple).enumerate().collect();
+        ["input", "sidechain", end].into_iter().map(Handle::simple).enumerate().collect();
     for (vertex, node) in (0..graph.vertices.len())
         .filter(|&vertex| graph.vertices[vertex].need >= Need::Control)
         .filter_map(|v| Some((v, node_of(v)?)))
     {
-        term_of(node).filter(|_| is_aligned).into_iter().for_each(|term| module.define_latency(term));
-        handles.insert(vertex, module.node(vertex, node).map_err(|error| error.at_node(&node.id))?);
+        term_at(vertex).filter(|_| is_aligned).into_iter().for_each(|term| module.define_latency(term));
+        module.path = graph.vertices[vertex].node.to_string();
+        handles.insert(vertex, module.vertex(vertex, node).map_err(|error| error.at_node(&module.path))?);
     }
-    if let Some(listener) = patch.nodes.iter().find(|node| node.kind().role == Role::Listener) {
-        module.listener(listener).map_err(|error| error.at_node(&listener.id))?;
-    }
-    let wires = module.wires(&handles);
+    module.listener(&by_path)?;
+    let mut wires = module.wires(&handles, is_aligned);
     let unaligned = if is_aligned { 0.0 } else { report.latency_frames as f64 / 48_000.0 }.to_string();
     let latency = module.moments[MASTER].arrival.text().unwrap_or(unaligned);
+    wires.extend(module.master(&latency));
     Ok(module.finish(wires, &latency))
 }
 
@@ -112,14 +117,6 @@ fn term_of(node: &Node) -> Option<usize> {
         Web::Panner => is("panningModel", "HRTF").then_some(3),
         _ => None,
     }
-}
-
-/// A parameter in code.
-pub(super) struct Setting {
-    /// Its value when the graph is made.
-    pub initial: String,
-    /// The index of the macro that moves it, and its value in terms of that macro's `value`.
-    pub by_macro: Option<(usize, String)>,
 }
 
 impl Module<'_> {
@@ -139,27 +136,6 @@ impl Module<'_> {
         self.constant(&format!("const {} = await measureLatency(context, (probe) => {probe});", TERMS[term]));
     }
 
-    pub(super) fn setting(&self, drive: Drive, (lowest, highest): (f32, f32)) -> Setting {
-        let number = |value: f32| text::number(value.clamp(lowest, highest));
-        let (initial, by_macro) = match drive {
-            Drive::Value(value) => (number(value), None),
-            Drive::Tempo { beats, is_rate: true } => (format!("bpm / {}", 60.0 * beats), None),
-            Drive::Tempo { beats, is_rate: false } => (format!("{} / bpm", 60.0 * beats), None),
-            Drive::Control { index, min, max, is_log } => {
-                let position = self.patch.macro_in(index + 1).map_or(0.0, |each| each.value);
-                let [from, ratio, span] = [text::number(min), text::rounded(max / min), text::rounded(max - min)];
-                let formula = match is_log {
-                    true => format!("{from} * {ratio} ** value"),
-                    false if (min, max) == (0.0, 1.0) => "value".to_owned(),
-                    false if min == 0.0 => format!("{span} * value"),
-                    false => format!("{from} + {span} * value").replace("+ -", "- "),
-                };
-                (number(crate::dsp::math::sweep(min, max, is_log, position)), Some((index, formula)))
-            }
-        };
-        Setting { initial, by_macro }
-    }
-
     /// The moment of a vertex's time 0.
     pub(super) fn time(&self, vertex: usize, seconds: f64) -> String {
         let parts = [
@@ -170,55 +146,69 @@ impl Module<'_> {
         parts.into_iter().flatten().collect::<Vec<_>>().join(" + ")
     }
 
-    /// Gives the `AudioParam` in `code` its rate, its automation and its macro.
-    pub(super) fn drive(&mut self, vertex: usize, code: &str, spec: &ParamSpec, param: &Param, setting: &Setting) {
-        if param.k_rate && !spec.is_k_rate {
-            self.schedule.push(format!("{code}.automationRate = \"k-rate\";"));
+    fn has_master(&self) -> bool {
+        (self.patch.mix, self.patch.output_db) != (1.0, 0.0)
+    }
+
+    /// The wires of the patch's own Mix and Output.
+    fn master(&mut self, latency: &str) -> Vec<String> {
+        if !self.has_master() {
+            return Vec::new();
         }
-        // Without an event before it, a browser would start a ramp wherever its clock happens to be.
-        let first =
-            param.automation.first().filter(|event| matches!(event, Event::Linear(..) | Event::Exponential(..)));
-        for event in first.map(|_| Event::Set(param.value, 0.0)).iter().chain(&param.automation) {
-            let mut arguments: Vec<String> =
-                write::event(event).as_array().into_iter().flatten().skip(1).map(text::literal).collect();
-            let time_at = arguments.len().min(2) - 1;
-            arguments[time_at] = self.time(vertex, event.time());
-            self.schedule.push(format!("{code}.{}({});", event.method(), arguments.join(", ")));
-        }
-        if let Some((index, formula)) = &setting.by_macro {
-            self.macro_lines[*index].push(format!("glide(context, {code}, {formula});"));
-        }
+        self.helpers.extend([include_str!("web/crossfade.js"), include_str!("web/lag.js")]);
+        vec![
+            format!("input.connect(lag(context, {latency})).connect(master.dry);"),
+            "master.output.connect(output);".to_owned(),
+        ]
     }
 
     /// Every panner has a copy of the listener's parameters, so the first one's will do.
-    fn listener(&mut self, listener: &Node) -> Result<()> {
-        let is_panner = |vertex: &usize| {
-            self.graph.vertices[*vertex].options.hears_listener() && self.graph.vertices[*vertex].need >= Need::Control
+    fn listener(&mut self, by_path: &HashMap<String, &Node>) -> Result<()> {
+        let mut listeners: Vec<_> = by_path.iter().filter(|each| each.1.kind().role == Role::Listener).collect();
+        listeners.sort_by_key(|each| each.0.len());
+        let (Some(&vertex), Some(&(path, &listener))) = (self.hearers.first(), listeners.last()) else { return Ok(()) };
+        let group = &path[..path.len() - listener.id.len()];
+        // Copies may each move their own.
+        let is_apart = |&hearer: &usize| {
+            let hearer = &self.graph.vertices[hearer];
+            !group.is_empty() && !(hearer.node.starts_with(group) && hearer.part.is_empty())
         };
-        let Some(vertex) = (0..self.graph.vertices.len()).find(is_panner) else { return Ok(()) };
-        self.check_restart(listener)?;
+        if listeners.len() > 1 || self.hearers.iter().any(is_apart) {
+            return Err(
+                Error::new("it cannot be exported, because a browser has one listener for all panners").at_node(path)
+            );
+        }
+        self.path.clone_from(path);
+        self.check_restart(listener).map_err(|error| error.at_node(path))?;
         let (specs, plans) = (listener.param_specs(), &self.graph.vertices[vertex].params);
         for ((spec, param), plan) in specs.iter().zip(listener.params()).zip(&plans[plans.len() - specs.len()..]) {
             let (code, setting) =
-                (format!("context.listener.{}", spec.name), self.setting(plan.drive, spec.range.limits));
+                (format!("context.listener.{}", spec.name), self.setting(&plan.drive, spec.range.limits));
             self.nodes.push(format!("{code}.value = {};", setting.initial));
             self.drive(vertex, &code, spec, param, &setting);
         }
-        self.warn(listener, "it moves the context's one listener, which Firefox does not allow in this way");
+        self.warn("it moves the context's one listener, which Firefox does not allow in this way");
         Ok(())
     }
 
-    pub(super) fn warn(&mut self, node: &Node, cause: &str) {
-        self.warnings.push(Error::new(cause).at_node(&node.id));
+    /// Of the node that is being written, and once for all its copies.
+    pub(super) fn warn(&mut self, cause: &str) {
+        let warning = Error::new(cause).at_node(&self.path);
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
-    fn wires(&mut self, handles: &HashMap<usize, Handle>) -> Vec<String> {
+    fn wires(&mut self, handles: &HashMap<usize, Handle>, is_aligned: bool) -> Vec<String> {
         let (mut lines, mut seen) = (Vec::new(), HashSet::new());
         for edge in self.graph.edges.iter().filter(|edge| (edge.to, edge.slot) != (MASTER, DRY)) {
             let (Some(from), Some(to)) = (handles.get(&edge.from), handles.get(&edge.to)) else { continue };
-            let (sink, input) = match edge.slot {
-                Slot::Input(input) => (&to.input, input),
-                Slot::Param(param) => (&to.params[param], 0),
+            let (sink, input) = match (edge.slot, &to.dry) {
+                (DRY, Some(dry)) => (dry, 0),
+                (Slot::Input(input), _) => (&to.input, input),
+                // A wire into a mix goes to the crossfade, and not to the node too.
+                (Slot::Param(param), _) if param >= to.params.len() => continue,
+                (Slot::Param(param), _) => (&to.params[param], 0),
             };
             if sink.starts_with("context.listener.") && !seen.insert((edge.from, edge.output, sink)) {
                 continue;
@@ -231,15 +221,17 @@ impl Module<'_> {
                     (output, input) => format!(".connect({sink}, {output}, {input})"),
                 };
             };
-            self.lag(edge).into_iter().for_each(|seconds| connect(&format!("lag(context, {seconds})"), 0));
+            self.lag(edge, is_aligned).into_iter().for_each(|seconds| connect(&format!("lag(context, {seconds})"), 0));
             connect(sink, input);
             lines.push(line + ";");
         }
         lines
     }
 
-    fn lag(&mut self, edge: &Edge) -> Option<String> {
+    fn lag(&mut self, edge: &Edge, is_aligned: bool) -> Option<String> {
         let aligning = self.moments[edge.to].due(edge).minus(&self.moments[edge.from].ready);
+        let aligning =
+            aligning.or((!is_aligned && edge.lag_frames > 0).then(|| (edge.lag_frames as f64 / 48_000.0).to_string()));
         let waiting = self.loops.waiting.contains(edge).then(|| "loopDelay".to_owned());
         let seconds = aligning.into_iter().chain(waiting).reduce(|sum, part| format!("{sum} + {part}"))?;
         self.helpers.insert(include_str!("web/lag.js"));
@@ -283,6 +275,12 @@ impl Module<'_> {
                 "const output = new GainNode(context, {{ channelCount: channels, channelCountMode: \"explicit\"{interpretation} }});"
             ),
         ];
+        let mut buses = buses.to_vec();
+        if self.has_master() {
+            let (mix, gain) = (text::number(self.patch.mix), text::rounded(self.patch.output_gain()));
+            buses.push(format!("const master = crossfade(context, {mix}, {gain});"));
+            buses.push(format!("Object.assign(master.wet, {{ channelCount: channels, channelCountMode: \"explicit\"{interpretation} }});"));
+        }
         if !self.schedule.is_empty() {
             self.schedule.insert(0, "const start = context.currentTime;".to_owned());
         }

@@ -1,6 +1,7 @@
 //! Each kind of node as code for the browser.
 
-use super::module::{Module, Setting};
+use super::module::Module;
+use super::params::Setting;
 use super::text;
 use crate::error::{Result, refuse};
 use crate::kinds::routing::remix::Remix;
@@ -15,16 +16,18 @@ pub(super) struct Handle {
     pub input: String,
     pub output: String,
     pub params: Vec<String>,
+    /// A crossfade's second input.
+    pub dry: Option<String>,
 }
 
 impl Handle {
     pub(super) fn simple(name: &str) -> Self {
-        Self { input: name.to_owned(), output: name.to_owned(), params: Vec::new() }
+        Self { input: name.to_owned(), output: name.to_owned(), params: Vec::new(), dry: None }
     }
 
     /// For a helper's result, which has an input and an output.
     pub(super) fn pair(name: &str) -> Self {
-        Self { input: format!("{name}.input"), output: format!("{name}.output"), params: Vec::new() }
+        Self { input: format!("{name}.input"), output: format!("{name}.output"), ..Self::simple(name) }
     }
 }
 
@@ -50,9 +53,7 @@ impl Module<'_> {
             Some(Trigger::Note) => {
                 refuse!("it cannot be exported, because it restarts on a MIDI note, and the module has no MIDI input")
             }
-            Some(Trigger::Transport) => {
-                self.warn(node, "the module has no transport, so it starts once and never restarts")
-            }
+            Some(Trigger::Transport) => self.warn("the module has no transport, so it starts once and never restarts"),
             None => {}
         }
         Ok(())
@@ -66,13 +67,14 @@ impl Module<'_> {
         }
         self.check_restart(node)?;
         let (specs, plans) = (node.param_specs(), &self.graph.vertices[vertex].params);
-        let mut settings: Vec<Setting> =
-            plans[..specs.len()].iter().map(|plan| self.setting(plan.drive, plan.manner.limits)).collect();
+        let own = specs.iter().zip(plans).filter(|(spec, _)| !spec.is_mix);
+        let mut settings: Vec<Setting> = own.map(|(_, plan)| self.setting(&plan.drive, plan.manner.limits)).collect();
         let handle = match node.kind().web {
             Web::Refused(reason) => refuse!("a {} node cannot be exported, because {reason}", node.kind().name),
             Web::Delay if self.loops.worklets.contains(&vertex) => {
                 self.feedback_delay(vertex, node, &name, &settings[0])
             }
+            Web::Copy => self.copy(vertex, &name),
             Web::Matrix => self.matrix(node, &name),
             Web::Script | Web::Follower | Web::Envelope => self.worklet(node, &name, &settings)?,
             _ => self.standard(vertex, node, &name, &mut settings)?,

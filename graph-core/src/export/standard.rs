@@ -1,7 +1,8 @@
 //! The kinds that the standard has, as the browser's own nodes.
 
-use super::module::{Module, Setting};
+use super::module::Module;
 use super::nodes::{Handle, Options, channel_options, literal};
+use super::params::Setting;
 use super::text;
 use crate::compile::graph::Need;
 use crate::error::{Result, refuse};
@@ -63,6 +64,7 @@ impl Module<'_> {
         let params = specs.iter().zip(&*settings).map(|(spec, _)| format!("{name}.{}", spec.name)).collect();
         let mut handle = Handle { params, ..Handle::simple(name) };
         if node.options.hears_listener() {
+            self.hearers.push(vertex);
             let specs = Node::new("", &listener::KIND).param_specs();
             handle.params.extend(specs.iter().map(|spec| format!("context.listener.{}", spec.name)));
         }
@@ -94,7 +96,7 @@ impl Module<'_> {
             }
             _ => return Ok(()),
         };
-        self.warn(node, warning);
+        self.warn(warning);
         Ok(())
     }
 

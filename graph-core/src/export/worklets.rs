@@ -1,7 +1,8 @@
 //! The kinds that run as audio worklets.
 
-use super::module::{Module, Setting};
+use super::module::Module;
 use super::nodes::{Handle, Options, channel_options, literal};
+use super::params::Setting;
 use super::text;
 use crate::error::Result;
 use crate::kinds::tool::script::Script;
@@ -34,7 +35,7 @@ impl Module<'_> {
             (_, Some(script)) => {
                 let (code, states) = script.for_export()?;
                 if code.contains("random") {
-                    self.warn(node, "Math.random gives other numbers in a browser");
+                    self.warn("Math.random gives other numbers in a browser");
                 }
                 let descriptor = |spec: &crate::node::table::ParamSpec| match spec.range.limits {
                     (f32::MIN, f32::MAX) => json!({"name": spec.name}),

@@ -1,4 +1,4 @@
-//! The host's buses. The compiler wires these nodes straight to the processor's buffers, so they do no work.
+//! The host's buses, and a group's ports. The compiler joins the wires on their two sides, so they do no work.
 
 use super::internal::Pass;
 use super::prelude::*;
@@ -7,10 +7,11 @@ pub(crate) static INPUT: Kind = Kind {
     name: "input",
     title: "Input",
     family: Family::Bus,
-    summary: "The track's sound, with the channels of the host's bus.",
+    summary: "The track's sound, with the channels of the host's bus. In a group, one of its inputs.",
     words: &["in", "track"],
     role: Role::Input,
     picture: Picture::Meter,
+    card_options: Some(&[]),
     create: Inlet::create,
     ..Kind::PLAIN
 };
@@ -23,7 +24,7 @@ pub(crate) static SIDECHAIN: Kind = Kind {
     words: &["key", "side-chain", "external"],
     role: Role::Sidechain,
     picture: Picture::Meter,
-    create: Inlet::create,
+    create: Sidechain::create,
     ..Kind::PLAIN
 };
 
@@ -31,16 +32,36 @@ pub(crate) static OUTPUT: Kind = Kind {
     name: "output",
     title: "Output",
     family: Family::Bus,
-    summary: "What the host hears, mixed to the channels of its bus.",
+    summary: "What the host hears, mixed to the channels of its bus. In a group, one of its outputs.",
     words: &["out", "master"],
     role: Role::Output,
     picture: Picture::Meter,
+    card_options: Some(&[]),
     create: Outlet::create,
     ..Kind::PLAIN
 };
 
+const PORT: Form = Form::Count(0, crate::limits::PORTS - 1);
+
 options! {
-    struct Inlet {}
+    struct Sidechain {}
+}
+
+impl NodeKind for Sidechain {
+    fn inputs(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    fn build(&self, _: &Setup, _: Level) -> Box<dyn Process> {
+        Pass.boxed()
+    }
+}
+
+options! {
+    pub(crate) struct Inlet {
+        /// Which of a group's inputs it is.
+        "port" => pub(crate) port: usize = 0, PORT;
+    }
 }
 
 impl NodeKind for Inlet {
@@ -54,7 +75,10 @@ impl NodeKind for Inlet {
 }
 
 options! {
-    struct Outlet {}
+    pub(crate) struct Outlet {
+        /// Which of a group's outputs it is.
+        "port" => pub(crate) port: usize = 0, PORT;
+    }
 }
 
 impl NodeKind for Outlet {
@@ -63,7 +87,7 @@ impl NodeKind for Outlet {
     }
 
     fn uses(&self, name: &str) -> bool {
-        name == "channelInterpretation"
+        matches!(name, "port" | "channelInterpretation")
     }
 
     fn build(&self, _: &Setup, _: Level) -> Box<dyn Process> {

@@ -4,6 +4,7 @@
 pub(crate) mod bus;
 pub(crate) mod control;
 pub(crate) mod filter;
+pub(crate) mod group;
 pub(crate) mod internal;
 pub(crate) mod level;
 pub(crate) mod routing;
@@ -41,8 +42,10 @@ pub static KINDS: &[&Kind] = &[
     &control::note::KIND,
     &control::controller::KIND,
     &control::transport::KIND,
+    &group::copy::KIND,
     &tool::analyser::KIND,
     &tool::script::KIND,
+    &group::KIND,
 ];
 
 impl Kind {

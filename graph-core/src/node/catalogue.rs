@@ -86,6 +86,8 @@ pub enum Family {
     Control,
     /// Analysis and scripts.
     Tool,
+    /// Groups.
+    Group,
 }
 
 /// A kind's part in a graph.
@@ -114,6 +116,10 @@ pub enum Role {
     Follower,
     /// Follows the keys that are played.
     Keys,
+    /// Holds a patch of its own.
+    Group,
+    /// Tells the copies of a group apart.
+    Copy,
 }
 
 /// What a node's card shows above its knobs.
@@ -150,6 +156,8 @@ pub enum Picture {
     Keys,
     /// The recent beats, with the tempo.
     Beats,
+    /// That of a node inside it.
+    Inner,
 }
 
 /// What an export makes of a kind.
@@ -170,6 +178,8 @@ pub(crate) enum Web {
     Sample,
     /// A splitter, gains and a merger.
     Matrix,
+    /// Two constants.
+    Copy,
     /// Worklets.
     Script,
     Follower,

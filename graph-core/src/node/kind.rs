@@ -25,6 +25,8 @@ pub(crate) struct Setup {
     /// The note value of the first parameter in quarter notes, if it follows the tempo.
     pub beats: Option<f64>,
     pub loop_fit: LoopFit,
+    /// For a `copy` node: its copy's index, and how many there are.
+    pub copy: Option<(usize, usize)>,
 }
 
 /// How a loop changes a delay's time.
@@ -104,6 +106,11 @@ pub(crate) trait NodeKind: Options {
     /// Channels of each output, once `setup.inputs` is known. It must not fall as they rise.
     fn output_channels(&self, setup: &Setup) -> usize {
         setup.inputs.first().copied().unwrap_or(1)
+    }
+
+    /// For a kind whose outputs differ in their channels.
+    fn channels_of_output(&self, setup: &Setup, _output: usize) -> usize {
+        self.output_channels(setup)
     }
 
     fn hears_listener(&self) -> bool {

@@ -12,6 +12,10 @@ pub(crate) struct Transport {
 impl Transport {
     /// With the tempo that holds where no host gives one.
     pub(crate) const STOPPED: Self = Self { playing: false, bpm: 120.0, beats: 0.0 };
+
+    pub(crate) fn after(self, seconds: f64) -> Self {
+        Self { beats: self.beats + if self.playing { seconds * self.bpm / 60.0 } else { 0.0 }, ..self }
+    }
 }
 
 pub(crate) struct MidiState {

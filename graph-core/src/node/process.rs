@@ -122,7 +122,8 @@ pub(crate) trait Render: Send + 'static {
     /// Writes the span to every channel of every output, which follow one another in `output`.
     fn render<S: Simd>(&mut self, simd: S, cx: &mut Context, output: &mut [Block]);
 
-    /// In a loop, a delay gives its output first and takes its input later, in place of `render`.
+    /// In place of `render`: a delay in a loop gives its output first and takes its input later, and a change of rate
+    /// does the two at different rates.
     fn emit<S: Simd>(&mut self, _simd: S, _cx: &mut Context, _output: &mut [Block]) {}
 
     fn absorb<S: Simd>(&mut self, _simd: S, _cx: &mut Context) {}

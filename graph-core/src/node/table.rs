@@ -34,14 +34,29 @@ pub struct ParamSpec {
     pub doc: &'static str,
     /// Whether the processor smooths its changes, or leaves that to the node.
     pub(crate) glides: bool,
+    /// Whether it is `MIX`.
+    pub(crate) is_mix: bool,
 }
 
 pub(crate) type Params = Cow<'static, [ParamSpec]>;
 
 impl ParamSpec {
+    /// A kind that lists this last gets a crossfade from its first input to its first output, from the compiler.
+    pub(crate) const MIX: Self = {
+        let mut spec = Self::new(
+            "mix",
+            Unit::Fraction,
+            1.0,
+            (0.0, 1.0),
+            "A crossfade from the input, equally late, to the output.",
+        );
+        spec.is_mix = true;
+        spec.bounded()
+    };
+
     pub(crate) const fn new(name: &'static str, unit: Unit, default: f32, knob: (f32, f32), doc: &'static str) -> Self {
         let range = Range { unit, limits: (f32::MIN, f32::MAX), knob };
-        Self { name: Cow::Borrowed(name), range, default, is_k_rate: false, doc, glides: true }
+        Self { name: Cow::Borrowed(name), range, default, is_k_rate: false, doc, glides: true, is_mix: false }
     }
 
     pub(crate) const fn within(mut self, lowest: f32, highest: f32) -> Self {
@@ -58,6 +73,11 @@ impl ParamSpec {
     pub(crate) const fn k_rate(mut self) -> Self {
         self.is_k_rate = true;
         self
+    }
+
+    /// Whether it is the crossfade from the node's input to its output, as a script's knob of that name is not.
+    pub fn is_mix(&self) -> bool {
+        self.is_mix
     }
 
     /// The standard's nominal range at a sample rate.
@@ -315,6 +335,32 @@ macro_rules! options {
     };
 }
 pub(crate) use options;
+
+/// Makes a struct the options of a node that only the compiler makes, and that no preset can set.
+macro_rules! hidden_options {
+    ($($name:ident),+) => {$(
+        impl $crate::node::table::Options for $name {
+            fn specs(&self) -> &'static [$crate::node::table::OptionSpec] {
+                &[]
+            }
+
+            fn get(&self, _: usize) -> $crate::node::table::Value {
+                $crate::node::table::Value::None
+            }
+
+            fn set(&mut self, _: usize, _: $crate::node::table::Value) {}
+
+            fn duplicate(&self) -> Box<dyn $crate::node::kind::NodeKind> {
+                Box::new(self.clone())
+            }
+
+            fn equals(&self, other: &dyn std::any::Any) -> bool {
+                other.downcast_ref() == Some(self)
+            }
+        }
+    )+};
+}
+pub(crate) use hidden_options;
 
 /// Names an enum's variants for presets, and gives it a `FORM`. With `enum`, it declares the enum too.
 macro_rules! choice {

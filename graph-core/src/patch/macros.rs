@@ -1,6 +1,6 @@
 //! Macros: the host's parameters, each of which turns any number of node parameters.
 
-use crate::dsp::math::sweep;
+use crate::dsp::sweep::Sweep;
 
 /// What a macro slot is called and what it drives.
 #[derive(Clone, Debug, PartialEq)]
@@ -47,15 +47,15 @@ impl MacroTarget {
 
     /// The parameter's value for a macro's value.
     pub fn value_at(&self, position: f32) -> f32 {
-        sweep(self.min, self.max, self.is_log, position)
+        self.sweep().at(position)
     }
 
     /// The macro's value that comes nearest to a parameter's value.
     pub fn position_of(&self, value: f32) -> f32 {
-        let position = match self.is_log {
-            true => (value / self.min).max(f32::MIN_POSITIVE).ln() / (self.max / self.min).ln(),
-            false => (value - self.min) / (self.max - self.min),
-        };
-        if position.is_nan() { 0.0 } else { position.clamp(0.0, 1.0) }
+        self.sweep().position_of(value)
+    }
+
+    pub(crate) fn sweep(&self) -> Sweep {
+        Sweep { min: self.min, max: self.max, is_log: self.is_log }
     }
 }

@@ -1,15 +1,20 @@
 //! The document: nodes, wires, macros and assets, as plain data.
 
 pub(crate) mod asset;
+mod group;
+mod grouping;
 pub(crate) mod macros;
 pub(crate) mod node;
 pub(crate) mod tempo;
+mod wire;
 
 use crate::kinds::bus;
+use crate::node::catalogue::Role;
 use crate::patch::asset::Asset;
 use crate::patch::macros::Macro;
 use crate::patch::node::Node;
 use std::collections::{BTreeMap, HashSet};
+pub use wire::{Target, Wire};
 
 /// A graph and all that it needs. The default is an input `in` wired to an output `out`.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,41 +38,12 @@ pub struct Patch {
     pub browser_exact: bool,
     /// Delays early branches to match late ones, unless `browser_exact` is on.
     pub align_latency: bool,
-}
-
-/// A connection from an output to an input or a parameter.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Wire {
-    /// The id of the node that it leaves.
-    pub from: String,
-    /// Which of that node's outputs.
-    pub output: usize,
-    /// The id of the node that it feeds.
-    pub to: String,
-    /// Where on that node.
-    pub target: Target,
-}
-
-/// Where a wire ends on a node.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Target {
-    /// An input, by number.
-    Input(usize),
-    /// A parameter, by name.
-    Param(String),
-}
-
-impl Wire {
-    /// From the first output to the first input.
-    pub fn new(from: &str, to: &str) -> Self {
-        Self::between(from, 0, to, Target::Input(0))
-    }
-
-    /// From any output to any input or parameter.
-    pub fn between(from: &str, output: usize, to: &str, target: Target) -> Self {
-        Self { from: from.to_owned(), output, to: to.to_owned(), target }
-    }
+    /// From 0 to 1. Loading a preset sets the host's Mix to this.
+    pub mix: f32,
+    /// From -36 to 24. Loading a preset sets the host's Output to this.
+    pub output_db: f32,
+    /// The id of the node whose picture its card shows, when it is a group.
+    pub picture: Option<String>,
 }
 
 impl Default for Patch {
@@ -82,6 +58,9 @@ impl Default for Patch {
             assets: BTreeMap::new(),
             browser_exact: false,
             align_latency: true,
+            mix: 1.0,
+            output_db: 0.0,
+            picture: None,
         }
     }
 }
@@ -110,6 +89,32 @@ impl Patch {
         self.assets.get(&node.asset_key()?)
     }
 
+    /// Every node, also those within groups, with its path.
+    pub fn all_nodes(&self) -> Vec<(String, &Node)> {
+        let mut all = Vec::new();
+        for node in &self.nodes {
+            let inner = node.body().map(Self::all_nodes).unwrap_or_default();
+            all.push((node.id.clone(), node));
+            all.extend(inner.into_iter().map(|(path, inner)| (format!("{}/{path}", node.id), inner)));
+        }
+        all
+    }
+
+    /// `stem`, or that with the first number that no node has.
+    pub fn free_id(&self, stem: &str) -> String {
+        free_name(stem, |id| self.node(id).is_some())
+    }
+
+    /// How many inputs or outputs it has as a group.
+    pub(crate) fn ports(&self, role: Role) -> usize {
+        let ports = self.nodes.iter().filter(|node| node.kind().role == role).filter_map(Node::port);
+        ports.max().map_or(0, |last| last + 1)
+    }
+
+    pub(crate) fn output_gain(&self) -> f32 {
+        10f32.powf(self.output_db / 20.0)
+    }
+
     /// Removes the wires and macro targets whose node, port or parameter is gone, and the assets that no node names.
     pub fn tidy(&mut self) {
         let nodes: BTreeMap<&str, &Node> = self.nodes.iter().map(|node| (node.id.as_str(), node)).collect();
@@ -126,12 +131,13 @@ impl Patch {
         for each in &mut self.macros {
             each.targets.retain(|target| has(&target.node, &Target::Param(target.param.clone())));
         }
-        let named: HashSet<String> = self.nodes.iter().filter_map(Node::asset_key).collect();
+        self.picture.take_if(|id| !nodes.contains_key(id.as_str()));
+        let named: HashSet<String> = self.all_nodes().iter().filter_map(|(_, node)| node.asset_key()).collect();
         self.assets.retain(|key, _| named.contains(key));
     }
 
-    /// Whether the two differ at most in what is not heard: names, positions, and the values that the host's macro
-    /// parameters override.
+    /// Whether the two differ at most in what is not heard: names, positions, and the values that the host's
+    /// parameters or a group's knobs override.
     pub(crate) fn sounds_like(&self, other: &Self) -> bool {
         fn all_pairs<T>(left: &[T], right: &[T], alike: impl Fn(&T, &T) -> bool) -> bool {
             left.len() == right.len() && left.iter().zip(right).all(|(left, right)| alike(left, right))
@@ -141,4 +147,11 @@ impl Patch {
             && all_pairs(&self.macros, &other.macros, |a, b| (a.slot, &a.targets) == (b.slot, &b.targets))
             && (&self.wires, &self.assets) == (&other.wires, &other.assets)
     }
+}
+
+/// `stem`, or that with the first number that makes it free.
+fn free_name(stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let base = stem.trim_end_matches(|letter: char| letter.is_ascii_digit());
+    let mut names = [stem.to_owned()].into_iter().chain((2..).map(|number| format!("{base}{number}")));
+    names.find(|name| !is_taken(name)).unwrap_or_default()
 }

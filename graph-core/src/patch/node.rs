@@ -1,8 +1,14 @@
 //! One node of a patch: its kind, options, parameters and place.
 
+use super::Patch;
+use super::macros::Macro;
 use crate::error::{Result, find_name, quoted};
+use crate::kinds::bus::{Inlet, Outlet};
+use crate::kinds::group;
+use crate::limits::MACROS;
 use crate::node::automation::Event;
 use crate::node::catalogue::Kind;
+use crate::node::catalogue::Role;
 use crate::node::channel_rule::Channels;
 use crate::node::kind::NodeKind;
 use crate::node::playback::Playback;
@@ -15,7 +21,7 @@ use std::sync::Arc;
 /// A node as it is saved.
 #[derive(Clone, Debug)]
 pub struct Node {
-    /// Unique in its patch. Wires and macros refer to it, and a running node keeps its state under it.
+    /// Unique in its patch or group. Wires and macros refer to it, and a running node keeps its state under it.
     pub id: String,
     /// What the editor calls it, if the user has named it.
     pub label: Option<String>,
@@ -29,6 +35,8 @@ pub struct Node {
     pub(crate) options: Arc<dyn NodeKind>,
     pub(crate) channels: Channels,
     params: Vec<Param>,
+    /// For a group.
+    body: Option<Arc<Patch>>,
 }
 
 /// A parameter's settings. Wires into it are added to what these give.
@@ -58,6 +66,7 @@ impl Node {
             kind,
             channels: options.channel_rule().default,
             params: options.params().iter().map(Param::new).collect(),
+            body: (kind.role == Role::Group).then(Arc::default),
             options,
         }
     }
@@ -74,6 +83,32 @@ impl Node {
         Ok(node)
     }
 
+    /// A group, with its knobs where the body has its macros, its Mix and its Output.
+    pub(crate) fn group(id: &str, body: Arc<Patch>) -> Self {
+        let mut node = Self { body: Some(body), ..Self::new(id, &group::KIND) };
+        node.params = node.param_specs().iter().map(Param::new).collect();
+        node
+    }
+
+    /// What a group holds. Its assets are those of the outermost patch; `Patch::edit_group` changes it.
+    pub fn body(&self) -> Option<&Patch> {
+        self.body.as_deref()
+    }
+
+    pub(crate) fn body_mut(&mut self) -> Option<&mut Patch> {
+        self.body.as_mut().map(Arc::make_mut)
+    }
+
+    /// For a group's parameter that is a knob, the macro inside that it turns.
+    pub fn knob(&self, param: usize) -> Option<&Macro> {
+        self.body()?.macro_in(param + 1).filter(|_| param < MACROS)
+    }
+
+    /// Which port an input or an output node is.
+    pub fn port(&self) -> Option<usize> {
+        self.typed::<Inlet>().map(|inlet| inlet.port).or(self.typed::<Outlet>().map(|outlet| outlet.port))
+    }
+
     /// What sort of node it is.
     pub fn kind(&self) -> &'static Kind {
         self.kind
@@ -81,12 +116,12 @@ impl Node {
 
     /// The names of its inputs.
     pub fn inputs(&self) -> &'static [&'static str] {
-        self.options.inputs()
+        self.body().map_or(self.options.inputs(), |body| &group::INPUTS[..body.ports(Role::Input)])
     }
 
     /// The names of its outputs.
     pub fn outputs(&self) -> &'static [&'static str] {
-        self.options.outputs()
+        self.body().map_or(self.options.outputs(), |body| &group::OUTPUTS[..body.ports(Role::Output)])
     }
 
     /// Its kind's own options.
@@ -101,7 +136,8 @@ impl Node {
 
     /// Whether an option or a parameter has any effect, given the other options.
     pub fn uses(&self, name: &str) -> bool {
-        self.options.uses(name)
+        let knob = self.body().and_then(|_| name.strip_prefix("macro")?.parse::<usize>().ok()?.checked_sub(1));
+        knob.map_or(self.options.uses(name), |param| self.knob(param).is_some_and(|each| !each.targets.is_empty()))
     }
 
     fn find_option(&self, name: &str) -> Result<(usize, OptionSpec)> {
@@ -150,7 +186,13 @@ impl Node {
 
     /// The table of its parameters, which can depend on its options.
     pub fn param_specs(&self) -> Cow<'static, [ParamSpec]> {
-        self.options.params()
+        let mut specs = self.options.params();
+        if let Some(body) = self.body() {
+            let specs = specs.to_mut();
+            (0..MACROS).for_each(|param| specs[param].default = self.knob(param).map_or(0.0, |each| each.value));
+            (specs[group::MIX].default, specs[group::GAIN].default) = (body.mix, body.output_gain());
+        }
+        specs
     }
 
     /// In the order of `param_specs`.
@@ -186,6 +228,14 @@ impl Node {
     }
 
     pub(crate) fn sounds_like(&self, other: &Self) -> bool {
+        self.is_set_like(other) && self.has_body_like(other, Patch::sounds_like)
+    }
+
+    fn has_body_like(&self, other: &Self, alike: fn(&Patch, &Patch) -> bool) -> bool {
+        self.body.iter().zip(&other.body).all(|(own, other)| Arc::ptr_eq(own, other) || alike(own, other))
+    }
+
+    fn is_set_like(&self, other: &Self) -> bool {
         (&self.id, self.kind, self.bypassed, self.channels) == (&other.id, other.kind, other.bypassed, other.channels)
             && (&self.playback, &self.params) == (&other.playback, &other.params)
             && (Arc::ptr_eq(&self.options, &other.options) || self.options.equals(&*other.options))
@@ -194,7 +244,9 @@ impl Node {
 
 impl PartialEq for Node {
     fn eq(&self, other: &Self) -> bool {
-        (&self.label, self.position) == (&other.label, other.position) && self.sounds_like(other)
+        (&self.label, self.position) == (&other.label, other.position)
+            && self.is_set_like(other)
+            && self.has_body_like(other, Patch::eq)
     }
 }
 

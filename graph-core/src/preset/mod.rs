@@ -17,7 +17,7 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 /// The newest format that this Weft reads, and the one that it writes.
-pub(crate) const VERSION: u32 = 1;
+pub(crate) const VERSION: u32 = 2;
 
 /// Reads a preset file and its assets. An asset whose file is missing is kept as a reference, and `Report::problems`
 /// names it.

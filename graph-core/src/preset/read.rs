@@ -26,7 +26,10 @@ pub(crate) fn version(json: &Json) -> Result<()> {
 }
 
 pub(super) fn description(json: &Json) -> Result<Patch> {
-    version(json)?;
+    version(json).and_then(|()| words(json))
+}
+
+fn words(json: &Json) -> Result<Patch> {
     let text = |name: &str| match json.peek(name) {
         None | Some(Json::Null) => Ok(String::new()),
         Some(json) => json.text().map(str::to_owned).map_err(|error| error.within(quoted(name))),
@@ -40,7 +43,17 @@ pub(super) fn description(json: &Json) -> Result<Patch> {
 }
 
 pub(crate) fn patch(json: &Json, folder: &Path) -> Result<Patch> {
-    let described = description(json)?;
+    version(json)?;
+    let mut loader = Loader { folder, budget: limits::DECODED.most, files: HashMap::new(), presets: HashMap::new() };
+    let mut patch = body(json, &mut loader)?;
+    patch.gather_assets()?;
+    Ok(patch)
+}
+
+/// A preset's or a group's.
+pub(super) fn body(json: &Json, loader: &mut Loader) -> Result<Patch> {
+    json.peek("weft").map_or(Ok(()), |_| version(json))?;
+    let described = words(json)?;
     const FIELDS: &[&str] = &[
         "weft",
         "name",
@@ -48,6 +61,9 @@ pub(crate) fn patch(json: &Json, folder: &Path) -> Result<Patch> {
         "description",
         "browserExact",
         "alignLatency",
+        "mix",
+        "outputDb",
+        "picture",
         "nodes",
         "connections",
         "macros",
@@ -59,25 +75,27 @@ pub(crate) fn patch(json: &Json, folder: &Path) -> Result<Patch> {
     limits::NODES.check(nodes.len())?;
     limits::WIRES.check(wires.len())?;
 
-    let nodes = numbered("node", nodes, read_node::node)?;
+    let nodes = numbered("node", nodes, |json| read_node::node(json, loader))?;
     let by_id: HashMap<&str, &Node> = nodes.iter().map(|node| (node.id.as_str(), node)).collect();
     let mut patch = Patch {
         wires: numbered("connection", wires, |json| wire(json, &by_id))?,
         macros: numbered("macro", list("macros")?, |json| read_macro(json, &by_id))?,
         browser_exact: fields.optional("browserExact", Json::switch)?.unwrap_or(false),
         align_latency: fields.optional("alignLatency", Json::switch)?.unwrap_or(true),
+        mix: fields.optional("mix", Json::float)?.unwrap_or(1.0),
+        output_db: fields.optional("outputDb", Json::float)?.unwrap_or(0.0),
+        picture: fields.optional("picture", Json::text)?.map(str::to_owned),
         nodes,
         ..described
     };
 
     let assets = fields.optional("assets", Json::entries)?.unwrap_or_default();
     limits::ASSETS.check(assets.len())?;
-    let mut loader = Loader { folder, budget: limits::DECODED.most, files: HashMap::new() };
     for (key, json) in assets {
         let asset = loader.asset(json).map_err(|error| {
             let error = error.within(format!("asset {}", quoted(key)));
-            match patch.nodes.iter().find(|node| node.asset_key().as_ref() == Some(key)) {
-                Some(node) => error.at_node(&node.id),
+            match patch.all_nodes().iter().find(|(_, node)| node.asset_key().as_ref() == Some(key)) {
+                Some((path, _)) => error.at_node(path),
                 None => error,
             }
         })?;
@@ -87,7 +105,7 @@ pub(crate) fn patch(json: &Json, folder: &Path) -> Result<Patch> {
 }
 
 /// Reads a list, and says which item is wrong unless the error names a node.
-fn numbered<T>(what: &str, items: &[Json], read: impl Fn(&Json) -> Result<T>) -> Result<Vec<T>> {
+fn numbered<T>(what: &str, items: &[Json], mut read: impl FnMut(&Json) -> Result<T>) -> Result<Vec<T>> {
     let placed = |error: Error, index: usize| match (what, error.node()) {
         ("node", Some(_)) => error,
         _ => error.within(format!("{what} {}", index + 1)),
@@ -102,14 +120,15 @@ fn param_name(node: Option<&&Node>, name: &str) -> String {
 }
 
 fn wire(json: &Json, nodes: &HashMap<&str, &Node>) -> Result<Wire> {
-    let fields = json.fields("field", &["from", "to", "output", "input", "param"])?;
+    let fields = json.fields("field", &["from", "to", "output", "input", "param", "amount"])?;
     let (from, to) = (fields.required("from", Json::text)?, fields.required("to", Json::text)?);
     let target = match (fields.optional("param", Json::text)?, fields.optional("input", Json::index)?) {
         (Some(_), Some(1..)) => refuse!("it has both \"param\" and \"input\"; keep one"),
         (Some(name), _) => Target::Param(param_name(nodes.get(to), name)),
         (None, input) => Target::Input(input.unwrap_or(0)),
     };
-    Ok(Wire::between(from, fields.optional("output", Json::index)?.unwrap_or(0), to, target))
+    let wire = Wire::between(from, fields.optional("output", Json::index)?.unwrap_or(0), to, target);
+    Ok(Wire { amount: fields.optional("amount", Json::float)?.unwrap_or(1.0), ..wire })
 }
 
 fn read_macro(json: &Json, nodes: &HashMap<&str, &Node>) -> Result<Macro> {
@@ -133,14 +152,23 @@ fn read_macro(json: &Json, nodes: &HashMap<&str, &Node>) -> Result<Macro> {
     })
 }
 
-struct Loader<'a> {
+/// Fetches what a preset refers to, each thing once.
+pub(super) struct Loader<'a> {
     folder: &'a Path,
     /// Bytes that the remaining assets may decode to.
     budget: usize,
     files: HashMap<PathBuf, Arc<Content>>,
+    presets: HashMap<String, Arc<Patch>>,
 }
 
 impl Loader<'_> {
+    pub(super) fn factory_preset(&mut self, name: &str) -> Result<Arc<Patch>> {
+        if !self.presets.contains_key(name) {
+            self.presets.insert(name.to_owned(), Arc::new(super::factory_named(name)?));
+        }
+        Ok(self.presets[name].clone())
+    }
+
     /// Embedded data comes first, so that a preset sounds the same wherever it goes.
     fn asset(&mut self, json: &Json) -> Result<Asset> {
         let fields = json.fields("field", &["file", "encoding", "data"])?;

@@ -1,12 +1,15 @@
 //! Reads one node of a preset, by its kind's tables.
 
 use super::json::{Fields, Json};
+use super::read::{self, Loader};
 use crate::error::{Result, quoted, refuse};
 use crate::node::automation::{Event, METHODS};
 use crate::node::catalogue::Kind;
+use crate::node::catalogue::Role;
 use crate::node::playback::Trigger;
 use crate::node::table::{Form, Knob, OptionSpec, Value};
 use crate::patch::node::Node;
+use std::sync::Arc;
 
 const FIELDS: &[&str] = &[
     "id",
@@ -21,13 +24,23 @@ const FIELDS: &[&str] = &[
     "start",
     "stop",
     "restart",
+    "patch",
+    "preset",
 ];
 
-pub(super) fn node(json: &Json) -> Result<Node> {
-    let read = || {
+pub(super) fn node(json: &Json, loader: &mut Loader) -> Result<Node> {
+    let mut read = || {
         let fields = json.fields("field", FIELDS)?;
-        let mut node =
-            Node::new(fields.required("id", Json::text)?, Kind::named(fields.required("kind", Json::text)?)?);
+        let (id, kind) = (fields.required("id", Json::text)?, Kind::named(fields.required("kind", Json::text)?)?);
+        let mut node = match (kind.role == Role::Group, fields.raw("patch"), fields.optional("preset", Json::text)?) {
+            (true, Some(json), None) => {
+                Node::group(id, Arc::new(read::body(json, loader).map_err(|error| error.in_group(id))?))
+            }
+            (true, None, Some(name)) => Node::group(id, loader.factory_preset(name)?),
+            (true, ..) => refuse!("a group needs either a \"patch\" or the name of a factory \"preset\""),
+            (false, None, None) => Node::new(id, kind),
+            (false, ..) => refuse!("only a group has a \"patch\" or a \"preset\""),
+        };
         node.label = fields.optional("label", Json::text)?.map(str::to_owned);
         node.position = fields.optional("position", |json| match json.list()? {
             [x, y] => Ok([x.float()?, y.float()?]),

@@ -35,17 +35,25 @@ fn unless_empty(json: Json) -> Option<Json> {
 /// Asset paths are written relative to `folder` where they lie under it.
 pub(crate) fn patch(patch: &Patch, folder: Option<&Path>) -> Json {
     let assets = patch.assets.iter().map(|(key, each)| (key, Some(asset(each, folder))));
+    body(patch, Some(json!(VERSION)), object(assets))
+}
+
+/// A preset's or a group's.
+fn body(patch: &Patch, version: Option<Json>, assets: Json) -> Json {
     object([
-        ("weft", Some(json!(VERSION))),
+        ("weft", version),
         ("name", unless_empty(json!(patch.name))),
         ("category", unless_empty(json!(patch.category))),
         ("description", unless_empty(json!(patch.description))),
         ("browserExact", patch.browser_exact.then_some(json!(true))),
         ("alignLatency", (!patch.align_latency).then_some(json!(false))),
+        ("mix", (patch.mix != 1.0).then(|| float(patch.mix))),
+        ("outputDb", (patch.output_db != 0.0).then(|| float(patch.output_db))),
+        ("picture", patch.picture.as_ref().map(|id| json!(id))),
         ("nodes", Some(patch.nodes.iter().map(node).collect())),
         ("connections", Some(patch.wires.iter().map(wire).collect())),
         ("macros", unless_empty(patch.macros.iter().map(write_macro).collect())),
-        ("assets", unless_empty(object(assets))),
+        ("assets", unless_empty(assets)),
     ])
 }
 
@@ -89,6 +97,7 @@ fn node(node: &Node) -> Json {
         ("start", unless_empty(start.into_iter().map(number).collect())),
         ("stop", playback.stop.map(number)),
         ("restart", playback.restart.map(|trigger| json!(if trigger == Trigger::Note { "note" } else { "transport" }))),
+        ("patch", node.body().map(|patch| body(patch, None, json!({})))),
     ])
 }
 
@@ -137,6 +146,7 @@ fn wire(wire: &Wire) -> Json {
             Target::Input(input) => ("input", (*input > 0).then(|| json!(input))),
             Target::Param(name) => ("param", Some(json!(name))),
         },
+        ("amount", (wire.amount != 1.0).then(|| float(wire.amount))),
     ])
 }
 
@@ -154,14 +164,26 @@ fn write_macro(each: &Macro) -> Json {
     json!({"slot": each.slot, "name": each.name, "value": float(each.value), "targets": targets})
 }
 
+/// A file that is passed on must not tell of the user's folders, so of a path elsewhere only the name is kept. A missing
+/// file's path is all that there is of it, and stays whole.
 fn asset(asset: &Asset, folder: Option<&Path>) -> Json {
-    let file = match asset.path() {
-        _ if folder == Some(&asset.folder) => asset.file.clone(),
-        Some(path) => Some(
-            folder.and_then(|folder| path.strip_prefix(folder).ok()).unwrap_or(&path).to_string_lossy().into_owned(),
-        ),
-        None => None,
-    };
+    let file = asset.path().map(|path| {
+        let within = folder.and_then(|folder| path.strip_prefix(folder).ok()).filter(|rest| !rest.starts_with(".."));
+        match &asset.file {
+            Some(written)
+                if folder == Some(&asset.folder)
+                    && (asset.is_missing() || within.is_some())
+                    && !is_absolute(written) =>
+            {
+                written.clone()
+            }
+            _ => {
+                let name = path.file_name().filter(|_| !asset.is_missing()).map(Path::new);
+                let within = within.filter(|rest| !is_absolute(&rest.to_string_lossy()));
+                within.or(name).unwrap_or(&path).to_string_lossy().into_owned()
+            }
+        }
+    });
     let embedded = asset.content.as_deref().map(embed::encoded);
     object([
         ("file", file.map(Json::String)),
@@ -170,26 +192,32 @@ fn asset(asset: &Asset, folder: Option<&Path>) -> Json {
     ])
 }
 
-/// The top level and its lists get a line for each item; what lies deeper stays on its line.
+/// On any system.
+fn is_absolute(file: &str) -> bool {
+    file.starts_with(['/', '\\']) || file.get(1..3).is_some_and(|start| start == ":/" || start == ":\\")
+}
+
+/// The top level and its lists get a line for each item; what lies deeper stays on its line, except a group's patch.
 pub(crate) fn pretty(json: &Json) -> String {
     let mut text = String::new();
-    lay_out(json, 0, &mut text);
+    lay_out(json, 0, 2, &mut text);
     text + "\n"
 }
 
 pub(crate) fn one_line(json: &Json) -> String {
     let mut text = String::new();
-    lay_out(json, 2, &mut text);
+    lay_out(json, 0, 0, &mut text);
     text
 }
 
-fn lay_out(json: &Json, depth: usize, text: &mut String) {
+/// `split` is how many levels still get a line for each item.
+fn lay_out(json: &Json, depth: usize, split: usize, text: &mut String) {
     let (brackets, items): (_, Vec<_>) = match json {
         Json::Array(items) => (['[', ']'], items.iter().map(|item| (None, item)).collect()),
         Json::Object(entries) => (['{', '}'], entries.iter().map(|(key, item)| (Some(key), item)).collect()),
         _ => return text.push_str(&json.to_string()),
     };
-    let is_split = depth < 2 && !items.is_empty();
+    let is_split = split > 0 && !items.is_empty();
     text.push(brackets[0]);
     for (index, (key, item)) in items.into_iter().enumerate() {
         text.push_str(if index == 0 {
@@ -205,7 +233,8 @@ fn lay_out(json: &Json, depth: usize, text: &mut String) {
         if let Some(key) = key {
             text.push_str(&format!("{}: ", json!(key)));
         }
-        lay_out(item, depth + 1, text);
+        let is_body = depth > 0 && key.is_some_and(|key| key == "patch") && item.get("nodes").is_some();
+        lay_out(item, depth + usize::from(is_split), if is_body { 2 } else { split.saturating_sub(1) }, text);
     }
     if is_split {
         text.push_str(&format!("\n{}", "  ".repeat(depth)));

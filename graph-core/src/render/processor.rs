@@ -4,12 +4,11 @@ use super::bridge::{ThreadBridge, Update};
 use super::guard::{Guard, LIMIT};
 use super::steps::{Pass, Workspace, make_finite};
 use crate::dsp::simd::*;
-use crate::dsp::{self, Block, LANES, QUANTUM, Span, math};
+use crate::dsp::{self, Block, QUANTUM, Span};
 use crate::format::Format;
 use crate::limits::MACROS;
 use crate::node::live::{MidiState, Transport};
 use crate::node::playback::Trigger;
-use crate::schedule::drive::Drive;
 use crate::schedule::monitor::Fault;
 use crate::schedule::{INPUT, MASTER, SIDECHAIN, Schedule};
 use std::ops::Range;
@@ -116,7 +115,7 @@ impl Processor {
     }
 
     /// Sets the share of the graph in the output (the rest is the input, equally late), the gain after that, and
-    /// whether only the input is heard. They start at 1, 1 and false.
+    /// whether only the input is heard. They start at the patch's Mix and Output, and false.
     pub fn set_master(&mut self, mix: f32, gain: f32, bypass: bool) {
         self.set_control(MIX, mix);
         self.set_control(OUTPUT_GAIN, gain);
@@ -278,20 +277,17 @@ impl Processor {
             let blocks = &schedule.pool[schedule.hosts[host].range()];
             schedule.instances[host].iter().for_each(|instance| instance.monitor.show_output(blocks, span, probe));
         }
-        if schedule.fade_frames > 0 {
-            for k in 0..QUANTUM / LANES {
-                self.workspace.fade.store(k, math::fade_at(simd, self.faded_frames, k, schedule.fade_frames));
-            }
-        }
         let pass = Pass {
             level: self.format.instructions.level,
             span,
             clock: self.clock,
+            sample_rate: self.format.sample_rate.into(),
+            fade: (self.faded_frames, schedule.fade_frames),
             transport: self.song,
             midi: &self.midi,
             watch,
         };
-        schedule.run(simd, &pass, &mut self.workspace);
+        schedule.run(&pass, &mut self.workspace);
 
         self.has_sounded |= [INPUT, SIDECHAIN, MASTER].iter().any(|&host| schedule.peaks[host] != 0.0);
         let is_too_loud = schedule.mutes_overload && schedule.peaks[MASTER] > LIMIT;
@@ -388,14 +384,9 @@ impl Processor {
         (self.are_controls_new, self.is_dozing) = (false, false);
         let Schedule { instances, settings, driven, .. } = &mut self.schedule;
         let bpm = self.song.bpm;
-        for &(instance, param, drive) in driven.iter().chain(if all { &settings[..] } else { &[] }) {
+        for &(instance, param, ref drive) in driven.iter().chain(if all { &settings[..] } else { &[] }) {
             let Some(instance) = &mut instances[instance] else { continue };
-            let value = match drive {
-                Drive::Value(value) => value,
-                Drive::Control { index, min, max, is_log } => math::sweep(min, max, is_log, self.controls[index]),
-                Drive::Tempo { beats, is_rate: true } => (bpm / 60.0 / beats) as f32,
-                Drive::Tempo { beats, is_rate: false } => (beats * 60.0 / bpm) as f32,
-            };
+            let value = drive.value(&self.controls, bpm);
             if all || value != instance.params.values[param].setting {
                 instance.params.set(param, value, self.clock == 0 || !instance.has_settings);
             }

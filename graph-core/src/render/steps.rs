@@ -1,7 +1,7 @@
 //! Renders one span of a schedule, step by step.
 
 use crate::dsp::simd::*;
-use crate::dsp::{self, Block, Span};
+use crate::dsp::{self, Block, LANES, QUANTUM, Span, math};
 use crate::limits;
 use crate::node::bits::Bits;
 use crate::node::live::{MidiState, Transport};
@@ -10,12 +10,13 @@ use crate::schedule::instance::Instance;
 use crate::schedule::mix::{Feed, Term, mix};
 use crate::schedule::monitor::{Fault, Scope};
 use crate::schedule::params::{Moment, Params};
-use crate::schedule::{Schedule, Step};
+use crate::schedule::{Schedule, Section, Step};
 use fearless_simd::Level;
+use std::ops::Range;
 
 /// Working space for a span.
 pub(super) struct Workspace {
-    pub fade: Block,
+    fade: Block,
     param_frames: [Block; limits::PARAMS],
     inputs: [Bus; limits::CHANNELS],
     scratch: Scratch,
@@ -28,15 +29,37 @@ impl Default for Workspace {
     }
 }
 
-/// What is the same for every step of a span.
+/// What is the same for every step of a span. Frames are those of the steps' own rate.
+#[derive(Clone, Copy)]
 pub(super) struct Pass<'a> {
     pub level: Level,
     pub span: Span,
     pub clock: u64,
+    pub sample_rate: f64,
+    /// The frames of the schedule's fade that are done, and all of them.
+    pub fade: (usize, usize),
     pub transport: Transport,
     pub midi: &'a MidiState,
     /// The bridge's probe, while the editor is watching.
     pub watch: Option<(u64, &'a Scope)>,
+}
+
+impl Pass<'_> {
+    /// The same time at a multiple of the rate, cut at that rate's quanta.
+    fn faster(self, factor: usize) -> impl Iterator<Item = Self> {
+        let (start, frames, sample_rate) =
+            (self.clock * factor as u64, self.span.len * factor, self.sample_rate * factor as f64);
+        let mut done = 0;
+        std::iter::from_fn(move || {
+            let clock = (done < frames).then_some(start + done as u64)?;
+            let offset = clock as usize % QUANTUM;
+            let span = Span { offset, len: (QUANTUM - offset).min(frames - done) };
+            let fade = (self.fade.0.saturating_mul(factor).saturating_add(done), self.fade.1 * factor);
+            let transport = self.transport.after(done as f64 / sample_rate);
+            done += span.len;
+            Some(Self { span, clock, sample_rate, fade, transport, ..self })
+        })
+    }
 }
 
 /// The parts of a schedule that a step reads its wires from.
@@ -108,7 +131,6 @@ impl Wiring<'_> {
 #[inline(always)]
 fn is_skipped(step: &Step, instance: &mut Instance, is_silent: bool, pass: &Pass) -> bool {
     match step.part {
-        _ if step.is_display && pass.watch.is_none() => true,
         // What a delay takes in now, it gives out a quantum later at the earliest.
         Part::Emit => instance.is_asleep && instance.params.unsettled.is_empty(),
         _ => instance.sleeps(is_silent, step.wired, pass.span),
@@ -145,11 +167,38 @@ fn process(
 
 impl Schedule {
     /// Renders one span from the input buses to the master's.
+    pub(super) fn run(&mut self, pass: &Pass, workspace: &mut Workspace) {
+        // The schedule keeps its own count, so this frees nothing.
+        self.run_sections(&self.sections.clone(), pass, workspace);
+    }
+
+    fn run_sections(&mut self, sections: &[Section], pass: &Pass, workspace: &mut Workspace) {
+        for section in sections {
+            match section {
+                Section::Steps(range) => {
+                    dispatch!(pass.level, simd => self.run_steps(simd, range.clone(), pass, workspace))
+                }
+                Section::Faster(factor, inner) => {
+                    pass.faster(*factor).for_each(|pass| self.run_sections(inner, &pass, workspace))
+                }
+            }
+        }
+    }
+
     #[inline(always)]
-    pub(super) fn run<S: Simd>(&mut self, simd: S, pass: &Pass, workspace: &mut Workspace) {
+    fn run_steps<S: Simd>(&mut self, simd: S, range: Range<usize>, pass: &Pass, workspace: &mut Workspace) {
         let Self { instances, steps, feeds, sources, terms, pool, peaks, .. } = self;
         let (mut wiring, span) = (Wiring { feeds, sources, terms, pool, peaks }, pass.span);
-        for step in &*steps {
+        if let (done, frames @ 1..) = pass.fade {
+            for k in 0..QUANTUM / LANES {
+                workspace.fade.store(k, math::fade_at(simd, done, k, frames));
+            }
+        }
+        for step in &steps[range] {
+            if step.is_display && pass.watch.is_none() {
+                wiring.peaks[step.instance] = 0.0;
+                continue;
+            }
             let Some(instance) = instances[step.instance].as_deref_mut() else { continue };
             let (sounding, has_output) = (wiring.sounding_inputs(step), step.part != Part::Absorb);
             let is_skipped = is_skipped(step, instance, sounding.is_empty(), pass);

@@ -23,15 +23,18 @@ pub(crate) struct Recipe<'a> {
     pub params: &'a [ParamPlan],
     /// How late its clock runs.
     pub late_frames: usize,
+    /// Its rate against the processor's.
+    pub oversampling: usize,
 }
 
 pub(crate) struct Instance {
     pub(crate) process: Box<dyn Process>,
     pub(crate) params: Params,
     pub(crate) monitor: Arc<Monitor>,
-    /// The processor's frame at which the node's time is 0. `None` until it first joins a schedule.
+    /// The frame, at its own rate, at which the node's time is 0. `None` until it first joins a schedule.
     pub(crate) start: Option<i64>,
     late_frames: i64,
+    oversampling: i64,
     restart: Option<Trigger>,
     waits_for_trigger: bool,
     depends_on: DependsOn,
@@ -54,6 +57,7 @@ impl Instance {
             monitor,
             start: None,
             late_frames: recipe.late_frames as i64,
+            oversampling: recipe.oversampling as i64,
             restart,
             waits_for_trigger: restart.is_some() && recipe.role != Role::Source,
             depends_on: process.depends_on(),
@@ -69,7 +73,7 @@ impl Instance {
     }
 
     pub(crate) fn begin(&mut self, clock: u64) {
-        self.start = Some(if self.waits_for_trigger { NEVER } else { clock as i64 });
+        self.start = Some(if self.waits_for_trigger { NEVER } else { clock as i64 * self.oversampling });
     }
 
     #[inline(always)]
@@ -79,7 +83,7 @@ impl Instance {
 
     pub(crate) fn trigger(&mut self, trigger: Trigger, clock: u64) {
         if self.restart == Some(trigger) {
-            self.start = Some(clock as i64);
+            self.start = Some(clock as i64 * self.oversampling);
             self.process.restart();
         }
     }

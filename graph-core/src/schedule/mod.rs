@@ -13,6 +13,7 @@ use drive::Drive;
 use instance::Instance;
 use mix::{Feed, Term};
 use std::ops::Range;
+use std::sync::Arc;
 
 /// Every schedule begins with these three instances, and every graph with their vertices. All `input` nodes of a patch
 /// are the first, and wires into `output` nodes go to the master's wet input.
@@ -35,6 +36,13 @@ pub(crate) struct Step {
     pub hears_generator: bool,
 }
 
+/// Steps that run at one rate.
+pub(crate) enum Section {
+    Steps(Range<usize>),
+    /// An oversampled group, which runs this many times as many frames.
+    Faster(usize, Vec<Section>),
+}
+
 #[derive(Default)]
 pub(crate) struct Schedule {
     /// One for each vertex. Those in `inherited` are `None` until the schedule takes over.
@@ -47,6 +55,7 @@ pub(crate) struct Schedule {
     pub settings: Vec<(usize, usize, Drive)>,
     pub driven: Vec<(usize, usize, Drive)>,
     pub steps: Vec<Step>,
+    pub sections: Arc<[Section]>,
     pub feeds: Vec<Feed>,
     pub sources: Vec<usize>,
     pub terms: Vec<Term>,

@@ -3,6 +3,7 @@
 
 use crate::dsp::{Block, Span, mixing};
 use atomic_float::AtomicF32;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering::*};
 
 /// Something that the processor stepped in for.
@@ -31,9 +32,9 @@ impl std::fmt::Display for Fault {
 pub struct Monitor {
     id: u64,
     /// For each output, the peak of each channel since it was last read.
-    levels: Vec<Vec<AtomicF32>>,
-    params: Vec<AtomicF32>,
-    reading: AtomicF32,
+    levels: Arc<[Vec<AtomicF32>]>,
+    params: Arc<[AtomicF32]>,
+    reading: Arc<AtomicF32>,
     fault: AtomicU8,
     scope: Option<Scope>,
 }
@@ -48,10 +49,16 @@ impl Monitor {
             id,
             levels: outputs.iter().map(|&channels| zeros(channels)).collect(),
             params: (0..params).map(|_| AtomicF32::new(f32::NAN)).collect(),
-            reading: AtomicF32::new(0.0),
+            reading: Arc::default(),
             fault: AtomicU8::new(0),
             scope: has_scope.then(Scope::default),
         }
+    }
+
+    /// For reading only: this node, with the sound that leaves its mix.
+    pub(crate) fn through(&self, mix: &Self) -> Self {
+        let (params, reading) = (self.params.clone(), self.reading.clone());
+        Self { id: mix.id, levels: mix.levels.clone(), params, reading, fault: AtomicU8::new(0), scope: None }
     }
 
     /// For each output, the peak of each channel since the last call.

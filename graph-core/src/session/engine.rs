@@ -1,6 +1,6 @@
 //! The control side of one processor: turns graphs into updates, and frees what comes back.
 
-use crate::compile::graph::Graph;
+use crate::compile::graph::{Graph, Job};
 use crate::compile::plan::{Origin, Plan};
 use crate::compile::{build, transition};
 use crate::format::Format;
@@ -17,8 +17,9 @@ use std::sync::atomic::Ordering::{Relaxed, Release};
 pub(super) struct Monitors {
     /// The input, the side chain and the master.
     pub hosts: Vec<(Arc<str>, Arc<Monitor>)>,
+    /// What the editor shows, by path.
     pub nodes: HashMap<Arc<str>, Arc<Monitor>>,
-    /// Alignment delays and replaced nodes, under the node that they belong to.
+    /// Every other that can have a fault, under the node that it belongs to.
     pub others: Vec<(Arc<str>, Arc<Monitor>)>,
 }
 
@@ -91,7 +92,15 @@ impl Engine {
             let (node, monitor) = (vertex.node.clone(), tag.monitor.clone());
             match (index, tag.origin) {
                 (INPUT..=MASTER, _) => monitors.hosts.push((node, monitor)),
-                (_, Origin::Node) => _ = monitors.nodes.insert(node, monitor),
+                (_, Origin::Node) if vertex.part.is_empty() => {
+                    monitors.nodes.insert(node.clone(), monitor.clone());
+                    monitors.others.push((node, monitor));
+                }
+                // A mix comes after its node.
+                (_, Origin::Node) if vertex.job == Job::Mix && vertex.part.starts_with(char::is_alphabetic) => {
+                    monitors.nodes.entry(node.clone()).and_modify(|shown| *shown = Arc::new(shown.through(&monitor)));
+                    monitors.others.push((node, monitor));
+                }
                 _ => monitors.others.push((node, monitor)),
             }
         }

@@ -193,11 +193,12 @@ impl Session {
             document.set(Arc::default(), true)?;
         }
         let (graph, _) = document.unbuilt.take().expect("a cut always leaves a graph");
-        let macros: Vec<_> = document.patch.macros.iter().map(|each| (each.slot, each.value)).collect();
+        let patch = document.patch.clone();
         drop(document);
 
         let (new, mut processor) = Engine::new(graph, format);
-        macros.into_iter().for_each(|(slot, value)| processor.set_macro(slot, value));
+        patch.macros.iter().for_each(|each| processor.set_macro(each.slot, each.value));
+        processor.set_master(patch.mix, patch.output_gain(), false);
         self.shared.show(engine.insert(new));
         Ok(processor)
     }

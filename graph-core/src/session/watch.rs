@@ -19,12 +19,17 @@ impl Session {
 
     /// `None` for a node that is not running.
     pub fn monitor(&self, node: &Node) -> Option<Arc<Monitor>> {
-        let monitors = &self.shared.live.lock().monitors;
+        self.monitor_at(&node.id, node)
+    }
+
+    /// Likewise for a node at any depth, with its path. Of a group's copies, the first is shown.
+    pub fn monitor_at(&self, path: &str, node: &Node) -> Option<Arc<Monitor>> {
+        let (monitors, is_bus) = (&self.shared.live.lock().monitors, path == node.id && node.port() == Some(0));
         let host = match node.kind().role {
-            Role::Input => INPUT,
+            Role::Input if is_bus => INPUT,
             Role::Sidechain => SIDECHAIN,
-            Role::Output => MASTER,
-            _ => return monitors.nodes.get(node.id.as_str()).cloned(),
+            Role::Output if is_bus => MASTER,
+            _ => return monitors.nodes.get(path).cloned(),
         };
         monitors.hosts.get(host).map(|host| host.1.clone())
     }
@@ -47,11 +52,10 @@ impl Session {
         self.shared.live.lock().bridge.load.load(Relaxed)
     }
 
-    /// The faults since the last call, each with its node's id. They are recorded whether or not anyone watches.
+    /// The faults since the last call, each with its node's path. They are recorded whether or not anyone watches.
     pub fn take_faults(&self) -> Vec<(String, Fault)> {
         let monitors = &self.shared.live.lock().monitors;
-        let all =
-            monitors.hosts.iter().chain(&monitors.others).map(|(node, monitor)| (node, monitor)).chain(&monitors.nodes);
+        let all = monitors.hosts.iter().chain(&monitors.others);
         all.filter_map(|(node, monitor)| monitor.take_fault().map(|fault| (node.to_string(), fault))).collect()
     }
 }

@@ -27,6 +27,7 @@ const PARAMS: &[ParamSpec] = &[
     ParamSpec::new("attack", Unit::Seconds, 0.003, (0.0, 1.0), "How fast the gain falls.").bounded().k_rate(),
     ParamSpec::new("release", Unit::Seconds, 0.25, (0.0, 1.0), "How fast the gain returns.").bounded().k_rate(),
     ParamSpec::new("makeup", Unit::Decibels, 0.0, (-24.0, 24.0), "Gain after compression.").within(-100.0, 100.0),
+    ParamSpec::MIX,
 ];
 
 options! {

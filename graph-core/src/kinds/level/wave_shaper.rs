@@ -48,6 +48,10 @@ impl WaveShaper {
 }
 
 impl NodeKind for WaveShaper {
+    fn params(&self) -> Params {
+        const { &[ParamSpec::MIX] }.into()
+    }
+
     fn sounds_alone(&self) -> bool {
         self.curve.as_ref().is_some_and(|curve| curve[(curve.len() - 1) / 2] + curve[curve.len() / 2] != 0.0)
     }

@@ -130,6 +130,10 @@ fn normalization(audio: &Audio) -> f32 {
 }
 
 impl NodeKind for Convolver {
+    fn params(&self) -> Params {
+        const { &[ParamSpec::MIX] }.into()
+    }
+
     fn channel_rule(&self) -> ChannelRule {
         ChannelRule::at_most(2)
     }

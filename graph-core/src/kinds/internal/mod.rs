@@ -1,7 +1,12 @@
-//! Nodes that only the compiler makes: alignment delays and the master section.
+//! Nodes that only the compiler makes: alignment delays, crossfades, and what the editor looks through.
+
+pub(crate) mod crossing;
+pub(crate) mod swing;
 
 use super::prelude::*;
 use crate::dsp::ring::Ring;
+use crate::node::kind::NUMBERS;
+use crate::node::table::hidden_options;
 
 /// Copies each input to the outputs, channel by channel.
 pub(super) struct Pass;
@@ -20,18 +25,16 @@ impl Render for Pass {
     }
 }
 
-options! {
-    struct Lag {
-        /// The delay.
-        "frames" => frames: usize = 0, Form::Count(0, usize::MAX);
-    }
+hidden_options!(Lag, Master, Tap);
+
+#[derive(Clone, Debug, PartialEq)]
+struct Lag {
+    frames: usize,
 }
 
 /// A delay of whole frames that counts as latency. It aligns branches, and stands in for a bypassed node.
 pub(crate) fn lag(frames: usize) -> Arc<dyn NodeKind> {
-    let mut lag = Lag::create();
-    lag.set(0, Value::Number(frames as f64));
-    lag.into()
+    Arc::new(Lag { frames })
 }
 
 impl NodeKind for Lag {
@@ -80,13 +83,12 @@ impl Render for Lagging {
     }
 }
 
-options! {
-    struct Master {}
-}
+#[derive(Clone, Debug, PartialEq)]
+struct Master {}
 
-/// Mixes the graph's output with the dry input, under the host's mix, output gain and bypass.
+/// Mixes a wet input with a dry one: for the host's mix, output gain and bypass, and for a node's or a group's.
 pub(crate) fn master() -> Arc<dyn NodeKind> {
-    Master::create().into()
+    Arc::new(Master {})
 }
 
 /// In the order of the processor's controls after the macros.
@@ -127,6 +129,38 @@ impl Render for Master {
                 output.store(k, wet.load(simd, k).mul_add(wet_gain, dry.load(simd, k) * dry_gain));
             }
         }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Tap {
+    ports: usize,
+}
+
+/// Sums the wires at a group's ports, for the editor to see.
+pub(crate) fn tap(ports: usize) -> Arc<dyn NodeKind> {
+    Arc::new(Tap { ports })
+}
+
+impl NodeKind for Tap {
+    fn inputs(&self) -> &'static [&'static str] {
+        &NUMBERS[..self.ports]
+    }
+
+    fn outputs(&self) -> &'static [&'static str] {
+        &NUMBERS[..self.ports]
+    }
+
+    fn channels_of_output(&self, setup: &Setup, output: usize) -> usize {
+        setup.inputs[output]
+    }
+
+    fn sounds_alone(&self) -> bool {
+        false
+    }
+
+    fn build(&self, _: &Setup, _: Level) -> Box<dyn Process> {
+        Pass.boxed()
     }
 }
 
