@@ -32,7 +32,8 @@ fn check(name: &Path, format: Format) -> Result<()> {
     let patch = open::patch(name)?;
     let report = open::playable(&patch, name, format)?;
     let seconds = |frames: usize| frames as f64 / f64::from(format.sample_rate);
-    let widest = patch.nodes.iter().filter_map(|node| report.node(&node.id)).flat_map(|node| &node.outputs).max();
+    let nodes = patch.all_nodes();
+    let widest = nodes.iter().filter_map(|(path, _)| report.node(path)).flat_map(|node| &node.outputs).max();
     let tail = match report.is_endless {
         true => "endless".to_owned(),
         false => format!("{} frames ({:.3} s)", report.tail_frames, seconds(report.tail_frames)),
@@ -40,7 +41,7 @@ fn check(name: &Path, format: Format) -> Result<()> {
     say(&format!(
         "{}: ok, {} nodes at {} Hz\n  channels: {} in, {} out, at most {} on a wire\n  latency: {} frames ({:.2} ms)\n  tail: {tail}",
         name.display(),
-        patch.nodes.len(),
+        nodes.len(),
         format.sample_rate,
         format.inputs,
         format.outputs,

@@ -1,21 +1,34 @@
 //! Changes to a patch that take more than one assignment. They know nothing of the screen.
 
-use graph_core::{Asset, Error, Family, Kind, Macro, Node, Patch, Result, Role, Target, Value, Wire};
-use std::collections::{BTreeSet, HashMap, HashSet};
-
-/// `stem`, or that with the first number that makes it free.
-fn free_name(stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
-    let base = stem.trim_end_matches(|letter: char| letter.is_ascii_digit());
-    let mut names = [stem.to_owned()].into_iter().chain((2..).map(|number| format!("{base}{number}")));
-    names.find(|name| !is_taken(name)).unwrap_or_default()
-}
+use graph_core::{Asset, Error, Family, Kind, Macro, Node, Patch, Picture, Result, Role, Target, Value, Wire};
+use std::collections::{BTreeSet, HashSet};
 
 /// Adds a node that does something useful at once, and returns its id.
 pub(crate) fn add_node(patch: &mut Patch, kind: &'static Kind, position: [f32; 2]) -> Result<String> {
-    let mut node = Node::starter(&free_name(kind.name, |id| patch.node(id).is_some()), kind)?;
+    let mut node = Node::starter(&patch.free_id(kind.name), kind)?;
     node.position = Some(position);
     patch.nodes.push(node.clone());
     Ok(node.id)
+}
+
+/// Makes a new input or output in a group its next free port.
+pub(crate) fn take_free_port(patch: &mut Patch, id: &str) -> Result<()> {
+    let Some(kind) = patch.node(id).filter(|node| node.port().is_some()).map(Node::kind) else { return Ok(()) };
+    let is_taken =
+        |port| patch.nodes.iter().any(|node| node.id != id && (node.kind(), node.port()) == (kind, Some(port)));
+    let free = (0..).find(|&port| !is_taken(port)).unwrap_or(0);
+    patch.node_mut(id)?.set_option("port", Value::Number(free as f64))
+}
+
+/// Adds a preset as a group, and returns its id. Its card shows the first picture that a macro moves, unless it says which.
+pub(crate) fn add_preset(patch: &mut Patch, mut preset: Patch, position: [f32; 2]) -> Result<String> {
+    let turned = preset.macros.iter().flat_map(|each| &each.targets).filter_map(|target| preset.node(&target.node));
+    let tells =
+        |node: &&Node| matches!(node.kind().picture, Picture::Response | Picture::Compression | Picture::Position);
+    preset.picture = preset.picture.clone().or_else(|| turned.into_iter().find(tells).map(|node| node.id.clone()));
+    let id = patch.add_group(preset)?;
+    patch.node_mut(&id)?.position = Some(position);
+    Ok(id)
 }
 
 /// Sets an option, and drops what that leaves without a port, a parameter or a user.
@@ -79,14 +92,14 @@ fn rename_variable(code: &str, old: &str, new: &str) -> String {
 pub(crate) fn attach_asset(patch: &mut Patch, id: &str, asset: Asset) -> Result<()> {
     let option = patch.node_mut(id)?.asset_option().ok_or_else(|| Error::new("this node takes no file").at_node(id))?;
     let stem = asset.path().and_then(|path| Some(path.file_stem()?.to_string_lossy().into_owned())).unwrap_or_default();
-    let key = free_name(&stem, |key| patch.assets.get(key).is_some_and(|other| *other != asset && !other.is_missing()));
     // Locating a missing file mends every node that refers to it.
     let missing = match patch.node_mut(id)?.option(option.name) {
         Value::Text(key) if patch.assets.get(&key).is_some_and(Asset::is_missing) => Some(key),
         _ => None,
     };
-    let key = missing.unwrap_or(key);
-    patch.assets.insert(key.clone(), asset);
+    let key = missing.unwrap_or(stem);
+    patch.assets.retain(|other, asset| *other != key || !asset.is_missing());
+    let key = patch.add_asset(&key, asset);
     set_option(patch, id, option.name, Value::Text(key))
 }
 
@@ -119,11 +132,18 @@ pub(crate) fn connect(patch: &mut Patch, wire: Wire) {
     }
 }
 
+/// A wire with its end and its amount, from another output.
+fn restarted(wire: &Wire, from: &str, output: usize) -> Wire {
+    let mut wire = wire.clone();
+    (wire.from, wire.output) = (from.to_owned(), output);
+    wire
+}
+
 /// Leads a wire through a node.
 pub(crate) fn insert(patch: &mut Patch, wire: &Wire, id: &str) {
     patch.wires.retain(|other| other != wire);
     connect(patch, Wire::between(&wire.from, wire.output, id, Target::Input(0)));
-    connect(patch, Wire::between(id, 0, &wire.to, wire.target.clone()));
+    connect(patch, restarted(wire, id, 0));
 }
 
 /// Whether a node has an input and an output, and no wire at either.
@@ -150,46 +170,20 @@ pub(crate) fn delete(patch: &mut Patch, ids: &BTreeSet<String>) {
         let Some(index) = patch.nodes.iter().position(|node| node.id == *id) else { continue };
         let node = patch.nodes.remove(index);
         let touching: Vec<Wire> = patch.wires.extract_if(.., |wire| wire.from == *id || wire.to == *id).collect();
-        if node.kind().family == Family::Control || node.outputs().len() > 1 {
+        if node.kind().family == Family::Control || (node.outputs().len() > 1 && node.body().is_none()) {
             continue;
         }
+        let inner = node.body().map(Patch::all_nodes).unwrap_or_default();
+        let holds_delay = inner.iter().map(|each| each.1).chain([&node]).any(|node| node.kind().role == Role::Delay);
         for source in touching.iter().filter(|wire| wire.from != *id && wire.target == Target::Input(0)) {
-            for sink in touching.iter().filter(|wire| wire.to != *id) {
-                if node.kind().role != Role::Delay || !reaches(patch, &sink.to, &source.from) {
-                    connect(patch, Wire::between(&source.from, source.output, &sink.to, sink.target.clone()));
+            for sink in touching.iter().filter(|wire| wire.to != *id && wire.output == 0) {
+                if !holds_delay || !reaches(patch, &sink.to, &source.from) {
+                    let mut wire = restarted(sink, &source.from, source.output);
+                    wire.amount *= source.amount;
+                    connect(patch, wire);
                 }
             }
         }
     }
     patch.tidy();
-}
-
-/// Some nodes, with the wires among them and their assets.
-pub(crate) fn extract(patch: &Patch, ids: &BTreeSet<String>) -> Patch {
-    let mut part = Patch::default();
-    part.nodes = patch.nodes.iter().filter(|node| ids.contains(&node.id)).cloned().collect();
-    (part.wires, part.assets) = (patch.wires.clone(), patch.assets.clone());
-    part.tidy();
-    part
-}
-
-/// Adds another patch's nodes, moved by `offset` and renamed where need be. Returns their ids.
-pub(crate) fn merge(patch: &mut Patch, part: Patch, offset: [f32; 2]) -> Result<BTreeSet<String>> {
-    let mut ids = HashMap::new();
-    for mut node in part.nodes.iter().cloned() {
-        if let (Some(option), Some(asset)) = (node.asset_option(), part.asset_of(&node))
-            && let Value::Text(key) = node.option(option.name)
-        {
-            let key = free_name(&key, |key| patch.assets.get(key).is_some_and(|other| other != asset));
-            patch.assets.insert(key.clone(), asset.clone());
-            node.set_option(option.name, Value::Text(key))?;
-        }
-        let id = free_name(&node.id, |id| patch.node(id).is_some());
-        ids.insert(std::mem::replace(&mut node.id, id.clone()), id);
-        node.position = node.position.map(|[x, y]| [x + offset[0], y + offset[1]]);
-        patch.nodes.push(node);
-    }
-    let renamed = |wire: Wire| Some(Wire::between(ids.get(&wire.from)?, wire.output, ids.get(&wire.to)?, wire.target));
-    patch.wires.extend(part.wires.into_iter().filter_map(renamed));
-    Ok(ids.into_values().collect())
 }

@@ -26,6 +26,16 @@ const GESTURES: &[(&str, &[(&str, &str)])] = &[
         ],
     ),
     (
+        "Groups",
+        &[
+            ("Group, ungroup", "Ctrl+G, Ctrl+Shift+G"),
+            ("Look inside, go back", "Double-click it; Esc, or the names at the top left"),
+            ("Add a preset as a node", "Find it under Add node, or drop its file on a wire"),
+            ("Give it a knob", "Inside, assign any knob to a macro"),
+            ("Copies, oversampling", "In its settings"),
+        ],
+    ),
+    (
         "Wires",
         &[
             ("Connect", "Drag from an output to an input or onto any knob"),

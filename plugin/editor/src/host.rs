@@ -1,6 +1,6 @@
 //! What the editor needs from whatever it runs in.
 
-use crate::macro_strip::target_taper;
+use crate::canvas::controls::target_taper;
 use crate::widgets::taper::Taper;
 use graph_core::{MACROS, MacroTarget, Patch, Unit};
 
@@ -45,8 +45,26 @@ impl Control {
     pub fn initial(self, patch: &Patch) -> f32 {
         match self {
             Self::Macro(slot) => patch.macro_in(slot).map_or(0.0, |each| each.value),
-            Self::Mix => 1.0,
-            Self::Output | Self::Bypass => 0.0,
+            Self::Mix => patch.mix,
+            Self::Output => patch.output_db,
+            Self::Bypass => 0.0,
+        }
+    }
+
+    /// Those that a preset holds, which is all but the bypass.
+    pub fn of_presets() -> impl Iterator<Item = Self> {
+        Self::all().filter(|&control| control != Self::Bypass)
+    }
+
+    /// Writes a value into a patch, if that has a place for it.
+    pub fn store(self, patch: &mut Patch, value: f32) {
+        match self {
+            Self::Macro(slot) => {
+                patch.macros.iter_mut().filter(|each| each.slot == slot).for_each(|each| each.value = value)
+            }
+            Self::Mix => patch.mix = value,
+            Self::Output => patch.output_db = value,
+            Self::Bypass => {}
         }
     }
 

@@ -7,7 +7,13 @@ use egui::{Context, Key, Modifiers};
 const MOVING: [Key; 8] =
     [Key::ArrowLeft, Key::ArrowRight, Key::ArrowUp, Key::ArrowDown, Key::Home, Key::End, Key::Backspace, Key::Delete];
 
-pub(crate) fn is_used(ctx: &Context, has_palette: bool, key: Option<Key>, modifiers: Modifiers) -> bool {
+pub(crate) fn is_used(
+    ctx: &Context,
+    has_palette: bool,
+    is_in_group: bool,
+    key: Option<Key>,
+    modifiers: Modifiers,
+) -> bool {
     let is_typing = has_palette || ctx.text_edit_focused();
     let Some(key) = key else { return is_typing && !modifiers.command };
     let is_shortcut =
@@ -18,7 +24,13 @@ pub(crate) fn is_used(ctx: &Context, has_palette: bool, key: Option<Key>, modifi
     }
     let (has_dialog, has_focus) = ctx.memory(|memory| (memory.top_modal_layer().is_some(), memory.focused().is_some()));
     match key {
-        Key::Escape => has_dialog || has_focus || ctx.any_popup_open() || ctx.input(|input| input.pointer.any_down()),
+        Key::Escape => {
+            is_in_group
+                || has_dialog
+                || has_focus
+                || ctx.any_popup_open()
+                || ctx.input(|input| input.pointer.any_down())
+        }
         Key::Space => has_dialog && has_focus,
         Key::Tab | Key::Enter => has_dialog || has_focus,
         _ => is_shortcut || (has_focus && MOVING.contains(&key)),

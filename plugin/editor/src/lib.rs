@@ -14,6 +14,7 @@ mod model;
 mod names;
 mod notices;
 mod palette;
+mod pasting;
 mod picker;
 mod presets;
 pub mod theme;
@@ -74,6 +75,7 @@ impl Editor {
             canvas.show(ui, model);
             notices::show(ui, model, area);
         });
+        canvas.group_to_save.take().into_iter().for_each(|id| presets.save_group(model, &id));
         presets.show(ui.ctx(), model);
         model.show_picker(ui.ctx());
         help::show(ui.ctx(), shows_help);
@@ -102,7 +104,7 @@ impl Editor {
     /// Whether a key that is pressed now means something here. If not, it is the host's. `key` is `None` for a letter
     /// that egui has no name for.
     pub fn uses_key(&self, ctx: &egui::Context, key: Option<egui::Key>, modifiers: egui::Modifiers) -> bool {
-        keyboard::is_used(ctx, self.canvas.has_palette(), key, modifiers)
+        keyboard::is_used(ctx, self.canvas.has_palette(), !self.model.groups.is_empty(), key, modifiers)
     }
 
     /// Like `ui`, but a panic stays here, where it cannot take a host down with it.
@@ -129,11 +131,15 @@ impl Editor {
         self.hovered_taker(Form::Audio).map(|id| self.model.load_asset(&id, path.to_owned())).is_some()
     }
 
-    /// Takes a file that was dropped at the pointer. A preset is loaded. Audio or an HRTF set goes to the node there if
+    /// Takes a file that was dropped at the pointer. A preset goes into the wire there as a group, or else is
+    /// loaded. Audio or an HRTF set goes to the node there if
     /// that takes it, or else to a new convolver or panner.
     pub fn drop_file(&mut self, ctx: &egui::Context, path: &Path) {
         if FileKind::Preset.matches(path) {
-            return self.open_preset(path);
+            if !self.canvas.drop_preset_on_wire(ctx, &mut self.model, path) {
+                self.open_preset(path);
+            }
+            return;
         }
         let (form, kind) =
             if FileKind::Sofa.matches(path) { (Form::Sofa, "panner") } else { (Form::Audio, "convolver") };
@@ -156,7 +162,7 @@ impl Editor {
         node.asset_option().filter(|option| option.form == form).map(|_| node.id.clone())
     }
 
-    /// The patch as a preset would hold it, with the macros where the host has them.
+    /// The patch as a preset would hold it, with the macros, Mix and Output where the host has them.
     pub fn patch_to_save(&self) -> graph_core::Patch {
         self.model.patch_to_save()
     }

@@ -1,13 +1,14 @@
-//! The host's parameters: 16 macros with their names and ranges, then mix, output gain and bypass.
+//! The host's parameters: 16 macros with their names and ranges, then mix, output gain and bypass. Within a
+//! group, the macros are that group's knobs.
 
-use crate::canvas::controls::taper_of;
+use crate::canvas::controls::target_taper;
 use crate::model::Model;
 use crate::widgets::{caption, field, knob::Knob, named, pen::Pen, taper::Taper};
 use crate::{Control, Icon, edits, icon_button, names, theme};
 use egui::{
     Align2, Id, Label, Popup, PopupCloseBehavior, Rect, RectAlign, ScrollArea, Sense, Ui, UiBuilder, Vec2, vec2,
 };
-use graph_core::{MACROS, MacroTarget, Patch, Unit};
+use graph_core::{Family, MACROS, Patch, Unit};
 
 const ROW: f32 = 34.0;
 const MASTER_WIDTH: f32 = 128.0;
@@ -25,8 +26,8 @@ pub(crate) fn show(ui: &mut Ui, model: &mut Model) {
         let name = patch.macro_in(slot).map_or("", |each| &each.name);
         let target = patch.macro_in(slot).and_then(|each| each.targets.first());
         let control = Control::Macro(slot);
-        let text =
-            target.and_then(|target| Some(target_taper(&patch, target)?.text(target.value_at(model.control(control)))));
+        let text = target
+            .and_then(|target| Some(target_taper(&patch, target)?.text(target.value_at(model.macro_value(slot)))));
         let label = if !name.is_empty() {
             name.to_owned()
         } else if size.x < 90.0 {
@@ -83,11 +84,6 @@ pub(crate) fn show(ui: &mut Ui, model: &mut Model) {
     }
 }
 
-pub(crate) fn target_taper(patch: &Patch, target: &MacroTarget) -> Option<Taper> {
-    let node = patch.node(&target.node)?;
-    Some(taper_of(patch, node, node.param_index(&target.param).ok()?))
-}
-
 /// A knob with its label and value beside it, dimmed if it has no value. Returns the place of the text.
 fn knob(
     ui: &Ui,
@@ -99,22 +95,27 @@ fn knob(
     value: Option<String>,
 ) -> Rect {
     let (pen, size) = (Pen::plain(ui), if cell.width() < 90.0 { 23.0 } else { 28.0 });
+    let in_use = if model.groups.is_empty() { theme::ACCENT } else { theme::colour_of(Family::Group) };
     let (unit, colour) = match control {
-        Control::Macro(_) => (Unit::Fraction, if value.is_some() { theme::ACCENT } else { theme::FAINT }),
+        Control::Macro(_) => (Unit::Fraction, if value.is_some() { in_use } else { theme::FAINT }),
         _ => (Unit::Plain, theme::TEXT),
     };
     let taper = Taper::linear(unit, control.limits());
     let knob = Knob {
         name,
         taper,
-        value: model.control(control),
+        value: if let Control::Macro(slot) = control { model.macro_value(slot) } else { model.control(control) },
         default: control.initial(&Patch::default()),
         colour,
         live: None,
     };
     let (_, changed) =
         knob.show(ui, &pen, Rect::from_center_size(cell.left_center() + vec2(size / 2.0, 1.0), Vec2::splat(size)));
-    changed.into_iter().for_each(|value| model.set_control(control, value));
+    match (changed, control) {
+        (Some(position), Control::Macro(slot)) => model.set_macro(slot, position),
+        (Some(value), _) => model.set_control(control, value),
+        (None, _) => {}
+    }
     let room = cell.with_min_x(cell.left() + size + 3.0).with_max_x(cell.right() - 2.0).shrink2(vec2(0.0, 3.0));
     let small = if cell.width() < 90.0 { 1.5 } else { 0.0 };
     match value {
@@ -144,7 +145,7 @@ fn details(ui: &mut Ui, model: &mut Model, slot: usize) {
         for target in &mut targets {
             let (Some(node), Some(taper)) = (patch.node(&target.node), target_taper(&patch, target)) else { continue };
             let (label, name) = (
-                format!("{}: {}", names::title(node), names::words(&target.param)),
+                format!("{}: {}", names::title(node), names::param(node, &target.param)),
                 format!("{} {}", node.id, target.param),
             );
             let controls = |ui: &mut Ui| {
@@ -165,7 +166,7 @@ fn details(ui: &mut Ui, model: &mut Model, slot: usize) {
         }
     });
     if let Some(target) = freed {
-        let value = target.value_at(model.control(Control::Macro(slot)));
+        let value = target.value_at(model.macro_value(slot));
         model.edit(|patch| edits::unassign(patch, &target.node, &target.param, value));
     } else if targets != before {
         model.change(|patch| edits::macro_mut(patch, slot).targets = targets);

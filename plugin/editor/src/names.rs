@@ -1,6 +1,6 @@
 //! What the editor calls nodes, parameters and options, which presets spell as the standard does.
 
-use graph_core::Node;
+use graph_core::{Node, Role};
 
 /// Names that would be too long for a knob, or that producers know by another.
 const SHORT: &[(&str, &str)] = &[
@@ -47,6 +47,7 @@ const SHORT: &[(&str, &str)] = &[
     ("none", "No oversampling"),
     ("2x", "2× oversampling"),
     ("4x", "4× oversampling"),
+    ("8x", "8× oversampling"),
 ];
 
 /// "coneInnerAngle" becomes "Cone inner angle".
@@ -70,9 +71,37 @@ pub(crate) fn words(name: &str) -> String {
     text
 }
 
-/// The user's name for a node, or else its kind's.
-pub(crate) fn title(node: &Node) -> &str {
-    node.label.as_deref().unwrap_or(node.kind().title)
+/// The user's name for a node, or else the one that it came with.
+pub(crate) fn title(node: &Node) -> String {
+    node.label.clone().unwrap_or_else(|| own_title(node))
+}
+
+/// Its preset's name, or else its kind's.
+pub(crate) fn own_title(node: &Node) -> String {
+    match (node.body().filter(|body| !body.name.is_empty()), node.port()) {
+        (Some(body), _) => body.name.clone(),
+        (_, Some(port @ 1..)) => format!("{} {}", node.kind().title, port + 1),
+        _ => node.kind().title.to_owned(),
+    }
+}
+
+/// A group's knob goes by its macro's name.
+pub(crate) fn param(node: &Node, name: &str) -> String {
+    match node.param_index(name).ok().and_then(|index| node.knob(index)) {
+        Some(each) if each.name.is_empty() => format!("Macro {}", each.slot),
+        Some(each) => each.name.clone(),
+        None if node.body().is_some() && name == "gain" => "Output".to_owned(),
+        None => words(name),
+    }
+}
+
+/// A group's port goes by the node that it is inside. `side` is that node's role.
+pub(crate) fn port(node: &Node, side: Role, port: usize) -> String {
+    let mut inner = node.body().into_iter().flat_map(|body| &body.nodes);
+    let names = if side == Role::Input { node.inputs() } else { node.outputs() };
+    inner
+        .find(|inner| (inner.kind().role, inner.port()) == (side, Some(port)))
+        .map_or_else(|| words(names[port]), title)
 }
 
 /// An error's cause as a sentence.

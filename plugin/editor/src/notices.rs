@@ -60,13 +60,13 @@ impl Notices {
         self.list.clear();
     }
 
-    pub(crate) fn at_node<'a>(&'a self, id: &'a str) -> impl Iterator<Item = &'a Error> {
-        self.list.iter().map(|notice| &notice.message).filter(move |message| message.node() == Some(id))
+    pub(crate) fn all(&self) -> impl Iterator<Item = &Error> {
+        self.list.iter().map(|notice| &notice.message)
     }
 }
 
 pub(crate) fn show(ui: &Ui, model: &mut Model, area: Rect) {
-    let is_floating = |notice: &Notice| notice.message.node().is_none_or(|id| model.patch.node(id).is_none());
+    let is_floating = |notice: &Notice| !model.is_shown_at_node(&notice.message);
     let floating: Vec<usize> =
         (0..model.notices.list.len()).filter(|&index| is_floating(&model.notices.list[index])).collect();
     let unreadable = model.session.state_error();

@@ -38,6 +38,7 @@ pub(crate) fn colour_of(family: Family) -> Color32 {
         Family::Source => Color32::from_rgb(0xe8, 0xd4, 0x66),
         Family::Control => Color32::from_rgb(0x9b, 0xe0, 0x72),
         Family::Tool => Color32::from_rgb(0xf5, 0x8f, 0xc6),
+        Family::Group => Color32::from_rgb(0xff, 0xc4, 0x8a),
         _ => Color32::from_rgb(0xc3, 0xca, 0xd8),
     }
 }

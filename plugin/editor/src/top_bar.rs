@@ -81,7 +81,7 @@ fn meters(ui: &mut Ui, canvas: &Canvas, width: f32) {
 fn menu(ui: &mut Ui, model: &mut Model, presets: &mut Presets, shows_help: &mut bool) {
     presets::menu(ui, model, presets);
     ui.separator();
-    let (mut aligns, mut is_exact) = (model.patch.align_latency, model.patch.browser_exact);
+    let (mut aligns, mut is_exact) = (model.whole.align_latency, model.whole.browser_exact);
     let align = ui
         .checkbox(&mut aligns, "Align latency")
         .on_hover_text("Delays early branches to match those with a compressor or oversampling.");
@@ -89,7 +89,11 @@ fn menu(ui: &mut Ui, model: &mut Model, presets: &mut Presets, shows_help: &mut 
         .checkbox(&mut is_exact, "Sound exactly as a browser")
         .on_hover_text("No alignment, no reported latency, and no muting of very loud output.");
     if align.changed() || exact.changed() {
-        model.change(|patch| (patch.align_latency, patch.browser_exact) = (aligns, is_exact));
+        let result = model.edit_in(&[], |patch| {
+            (patch.align_latency, patch.browser_exact) = (aligns, is_exact);
+            Ok(())
+        });
+        model.notices.unwrap(result);
     }
     ui.separator();
     ui.menu_button("Interface size", |ui| {

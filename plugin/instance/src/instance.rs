@@ -4,7 +4,7 @@ use crate::activity::Activity;
 use crate::controls::Controls;
 use crate::news::{News, Told};
 use crate::player::{ALL_NOTES_OFF, Player};
-use graph_core::{Format, MACROS, Patch, Report, Result, Session};
+use graph_core::{Format, Patch, Report, Result, Session};
 use parking_lot::{Mutex, MutexGuard};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -114,18 +114,16 @@ impl Instance {
     pub fn load_preset(&self, preset: Patch) -> Result<()> {
         let session = &self.session;
         session.end_gesture();
-        // Undoing the load brings the macros back to where the host had them.
+        // Undoing the load brings the controls back to where the host had them.
         _ = session.edit(|patch| {
-            patch.macros.iter_mut().for_each(|each| each.value = self.controls.get(Control::Macro(each.slot)));
+            Control::of_presets().for_each(|control| control.store(patch, self.controls.get(control)));
             Ok(())
         });
         session.forget_gesture();
         session.switch(|| {
             session.replace(preset).map(|()| {
                 let (patch, mut view) = (session.patch(), session.view());
-                (1..=MACROS)
-                    .map(Control::Macro)
-                    .for_each(|control| self.controls.set(control, control.initial(&patch)));
+                Control::of_presets().for_each(|control| self.controls.set(control, control.initial(&patch)));
                 view.camera = None;
                 session.set_view(view);
             })

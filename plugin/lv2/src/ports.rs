@@ -5,9 +5,9 @@ use weft_editor::Control;
 
 pub(crate) const UI_URI: &CStr = c"urn:weft:ui";
 
-/// A macro port's default, which stands for the value in the patch. A port's default is fixed, but a new instance
-/// starts from the user's default preset. It looks like 0 and is still told apart from it.
-pub(crate) const FROM_PATCH: f32 = 1e-6;
+/// A port's default is fixed, but a new instance starts from the user's default preset. So the default of a control that
+/// presets hold lies this far from its plain value, and stands for the value in the patch.
+const FROM_PATCH: f32 = 1e-6;
 
 pub(crate) struct Layout {
     pub uri: &'static CStr,
@@ -86,7 +86,13 @@ pub(crate) fn convert(control: Control, value: f32) -> f32 {
 
 pub(crate) fn default_of(control: Control) -> f32 {
     match control {
-        Control::Macro(_) => FROM_PATCH,
-        _ => convert(control, control.initial(&graph_core::Patch::default())),
+        Control::Macro(_) | Control::Output => FROM_PATCH,
+        Control::Mix => 1.0 - FROM_PATCH,
+        Control::Bypass => convert(control, 0.0),
     }
+}
+
+#[cfg(target_os = "linux")]
+pub(crate) fn stands_for_patch(control: Control, port: f32) -> bool {
+    control != Control::Bypass && (port - default_of(control)).abs() < FROM_PATCH / 2.0
 }

@@ -69,7 +69,7 @@ pub(crate) struct Bounce {
     /// In order, each with its frame.
     pub events: Vec<(u64, Event)>,
     pub bpm: Option<f64>,
-    /// `None` leaves the macros as the patch has them, and the master section alone.
+    /// `None` leaves them as the patch has them.
     pub controls: Option<[f32; Control::COUNT]>,
     /// `None` for the input plus the tail.
     pub frames: Option<u64>,

@@ -10,7 +10,7 @@ pub(crate) mod writer;
 use crate::open;
 use anyhow::{Context, Result};
 use bounce::{Bounce, Input};
-use graph_core::{AudioReader, Error, Format, InstructionSet, MACROS, Patch, Report, Role, Wire};
+use graph_core::{AudioReader, Error, Format, InstructionSet, MACROS, Node, Patch, Report, Role, Wire};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::collections::HashSet;
 use std::path::PathBuf;
@@ -76,21 +76,26 @@ fn parse_simd(name: &str) -> Result<InstructionSet, String> {
     sets.into_iter().find(|set| set.name() == name).ok_or_else(|| format!("this machine has {}", names.join(", ")))
 }
 
+/// Also within its groups.
+fn has_wire_from(patch: &Patch, role: Role) -> bool {
+    let is_wired = |node: &Node| node.kind().role == role && patch.wires.iter().any(|wire| wire.from == node.id);
+    patch.nodes.iter().any(|node| is_wired(node) || node.body().is_some_and(|body| has_wire_from(body, role)))
+}
+
 /// Flags without which the render is unlikely to be what the patch was made for.
 fn advice(options: &Options, patch: &Patch, report: &Report, format: Format) -> impl Iterator<Item = &'static str> {
-    let ids =
-        |role| patch.nodes.iter().filter(|node| node.kind().role == role).map(|node| &*node.id).collect::<HashSet<_>>();
-    let (outputs, sidechains, notes) = (ids(Role::Output), ids(Role::Sidechain), ids(Role::Keys));
+    let outputs: HashSet<&str> =
+        patch.nodes.iter().filter(|node| node.kind().role == Role::Output).map(|node| &*node.id).collect();
     let is_stereo = |wire: &Wire| report.node(&wire.from).and_then(|node| node.outputs.get(wire.output)) == Some(&2);
     let loses_stereo = || patch.wires.iter().any(|wire| is_stereo(wire) && outputs.contains(&*wire.to));
-    let uses = |ids: HashSet<&str>| patch.wires.iter().any(|wire| ids.contains(&*wire.from));
+    let uses = |role| has_wire_from(patch, role);
     let advice = [
         (
             options.channels.is_none() && format.outputs == 1 && loses_stereo(),
             "its stereo output is mixed down, as the input is mono; --channels 2 keeps it",
         ),
-        (options.sidechain.is_none() && uses(sidechains), "its side chain is silent without --sidechain"),
-        (options.midi.is_none() && uses(notes), "it gets no notes without --midi"),
+        (options.sidechain.is_none() && uses(Role::Sidechain), "its side chain is silent without --sidechain"),
+        (options.midi.is_none() && uses(Role::Keys), "it gets no notes without --midi"),
     ];
     advice.into_iter().filter_map(|(applies, text)| applies.then_some(text))
 }

@@ -71,6 +71,7 @@ pub(crate) fn run(options: Options) -> Result<()> {
         let before = session.patch();
         session.replace(open::patch(name)?).map_err(|error| error.in_file(name))?;
         session.end_gesture();
+        (settings.mix, settings.output_db) = (session.patch().mix, session.patch().output_db);
         autosave.set_aside(&before, &session.patch()).unwrap_or_else(|error| open::warn(&error));
     }
     settings.device = options.device.or(settings.device);

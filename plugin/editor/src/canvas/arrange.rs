@@ -15,17 +15,26 @@ const NEW_PATCH_WIDTH: f32 = 800.0;
 const FOLD_FROM: f32 = 1500.0;
 
 /// The patch with a position for every node. Nodes that had none go below those that had one.
-pub(crate) fn placed(patch: Arc<Patch>) -> Arc<Patch> {
-    if patch.nodes.iter().all(|node| node.position.is_some()) {
-        return patch;
+pub(crate) fn placed(mut patch: Arc<Patch>) -> Arc<Patch> {
+    if !is_placed(&patch) {
+        place(Arc::make_mut(&mut patch));
     }
-    let mut patch = Patch::clone(&patch);
-    let fixed = patch.nodes.iter().zip(scene::cards(&patch)).filter(|(node, _)| node.position.is_some());
+    patch
+}
+
+fn is_placed(patch: &Patch) -> bool {
+    patch.nodes.iter().all(|node| node.position.is_some())
+}
+
+pub(crate) fn place(patch: &mut Patch) {
+    if is_placed(patch) {
+        return;
+    }
+    let fixed = patch.nodes.iter().zip(scene::cards(patch)).filter(|(node, _)| node.position.is_some());
     let below = fixed.map(|(_, card)| card.rect.bottom() + 2.0 * GAP.y).reduce(f32::max).unwrap_or(0.0);
-    for (position, node) in positions(&patch).into_iter().zip(&mut patch.nodes) {
+    for (position, node) in positions(patch).into_iter().zip(&mut patch.nodes) {
         node.position.get_or_insert([position[0], position[1] + below]);
     }
-    Arc::new(patch)
 }
 
 pub(crate) fn arrange(patch: &mut Patch) {

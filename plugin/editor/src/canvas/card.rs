@@ -13,11 +13,25 @@ use egui::{
     Align2, Color32, CornerRadius, FontId, Id, PointerButton, Pos2, Rect, Response, Role, Sense, StrokeKind, Ui, Vec2,
     vec2,
 };
-use graph_core::{Node, Target, Unit, Wire};
+use graph_core::{Node, Target, Unit, Value, Wire};
 
 const RADIUS: f32 = 7.0;
 /// Below this zoom, controls are too small to use, and a card is only its outline.
 const DETAIL_ZOOM: f32 = 0.3;
+
+/// Such as "5 copies, 4× rate", for a group.
+fn multiples(node: &Node) -> Option<String> {
+    let (Value::Number(copies), Value::Text(rate)) =
+        node.body().map(|_| (node.option("copies"), node.option("oversample")))?
+    else {
+        return None;
+    };
+    let parts = [
+        (copies > 1.0).then(|| format!("{copies} copies")),
+        rate.strip_suffix('x').map(|factor| format!("{factor}× rate")),
+    ];
+    parts.into_iter().flatten().reduce(|first, second| format!("{first}, {second}"))
+}
 
 impl Canvas {
     pub(super) fn show_card(&mut self, ui: &mut Ui, pen: &Pen, model: &mut Model, scene: &Scene, index: usize) {
@@ -31,7 +45,7 @@ impl Canvas {
         }
 
         let report = model.report.clone();
-        let facts = report.node(&node.id);
+        let facts = report.node(&model.path(&node.id));
         let is_dim = node.bypassed || facts.is_some_and(|facts| !facts.is_active);
         let colour = theme::colour_of(node.kind().family).lerp_to_gamma(
             theme::FAINT,
@@ -43,7 +57,7 @@ impl Canvas {
                 0.0
             },
         );
-        let has_problem = report.problems.iter().any(|problem| problem.node() == Some(&node.id));
+        let has_problem = report.problems.iter().any(|problem| model.message_at(node, problem).is_some());
         let outline = match self.selection.contains(&node.id) {
             true => pen.stroke(1.6, theme::ACCENT),
             false if has_problem => pen.stroke(1.6, theme::DANGER),
@@ -75,6 +89,10 @@ impl Canvas {
             response.map(|response| response.on_hover_text(format!("This node adds {frames} frames of latency.")));
         }
 
+        if let Some(text) = multiples(node) {
+            pen.badge(header.left_top() + vec2(6.0, 2.0) * pen.zoom, Align2::LEFT_BOTTOM, &text, colour);
+        }
+
         if pen.zoom >= DETAIL_ZOOM {
             let settings = model.settings(node);
             let mut view =
@@ -90,10 +108,11 @@ impl Canvas {
         let mut room = header.shrink2(vec2((PAD + 4.0) * pen.zoom, 0.0));
         let is_hot = self.hovered.as_ref() == Some(&node.id) && matches!(self.drag, Drag::None);
         let buttons = [
-            (Icon::Sliders, "Settings of", Command::Inspect, is_hot),
-            (Icon::Power, "Bypass", Command::Bypass, is_hot || node.bypassed),
+            (Icon::Right, "Enter", "Look inside", Command::Enter, node.body().is_some()),
+            (Icon::Sliders, "Settings of", "All settings", Command::Inspect, is_hot),
+            (Icon::Power, "Bypass", "Bypass", Command::Bypass, is_hot || node.bypassed || node.body().is_some()),
         ];
-        for (icon, verb, command, is_shown) in buttons {
+        for (icon, verb, help, command, is_shown) in buttons {
             if !is_shown || pen.zoom < DETAIL_ZOOM || (icon == Icon::Power && !node.kind().can_bypass()) {
                 continue;
             }
@@ -108,7 +127,7 @@ impl Canvas {
                 theme::MUTED
             };
             icon.paint(&pen.painter, Rect::from_center_size(area.center(), Vec2::splat(11.0 * pen.zoom)), ink);
-            if button.on_hover_text(if icon == Icon::Power { "Bypass" } else { "All settings" }).clicked() {
+            if button.on_hover_text(help).clicked() {
                 self.selection = [node.id.clone()].into();
                 self.run(ui, model, command);
             }
@@ -119,13 +138,13 @@ impl Canvas {
         pen.text_in(
             room,
             Align2::LEFT_CENTER,
-            names::title(node),
+            &names::title(node),
             theme::strong(size),
             colour.lerp_to_gamma(Color32::WHITE, 0.35),
         );
         if let Some(name) = field::typed(ui, rename_box(&node.id), header, |text| Some(text.trim().to_owned())) {
             model.change_node(&node.id, |node| {
-                node.label = Some(name).filter(|name| !name.is_empty() && name != node.kind().title)
+                node.label = Some(name).filter(|name| !name.is_empty() && *name != names::own_title(node))
             });
         }
     }
@@ -145,7 +164,9 @@ impl Canvas {
         }
         if body.double_clicked() {
             let is_on_title = body.interact_pointer_pos().is_some_and(|at| header.contains(at));
-            self.run(ui, model, if is_on_title { Command::Rename } else { Command::Inspect });
+            let command = if is_on_title { Command::Rename } else { Command::Inspect };
+            self.selection = [node.id.clone()].into();
+            self.run(ui, model, if node.body().is_some() { Command::Enter } else { command });
         }
         if body.dragged_by(PointerButton::Primary) {
             self.move_selection(ui, model, body, node);
@@ -225,7 +246,12 @@ impl Canvas {
                     at + vec2(10.0 * inwards, -8.0) * pen.zoom,
                     at + vec2(reach * inwards, 8.0 * pen.zoom),
                 );
-                pen.text(room, align, &names::words(name), 10.0, theme::MUTED);
+                let label = match &end {
+                    End::Inlet(_, Target::Input(input)) => names::port(node, graph_core::Role::Input, *input),
+                    End::Inlet(_, Target::Param(name)) => names::param(node, name),
+                    End::Outlet(_, output) => names::port(node, graph_core::Role::Output, *output),
+                };
+                pen.text(room, align, &label, 10.0, theme::MUTED);
             }
             if port.drag_started_by(PointerButton::Primary) {
                 self.drag = Drag::Wire(Dangling::from_port(&scene.patch, end));
@@ -236,19 +262,13 @@ impl Canvas {
     /// Below the card: what is wrong with the node.
     pub(super) fn show_messages(&self, ui: &Ui, pen: &Pen, model: &mut Model, scene: &Scene, index: usize) {
         let (node, report) = (&scene.patch.nodes[index], model.report.clone());
-        let is_own = |error: &&graph_core::Error| error.node() == Some(&node.id);
-        let errors = report
-            .problems
-            .iter()
-            .filter(is_own)
-            .chain(model.notices.at_node(&node.id))
-            .map(|error| (error, theme::DANGER));
-        let messages = errors.chain(report.warnings.iter().filter(is_own).map(|warning| (warning, theme::WARNING)));
+        let errors = report.problems.iter().chain(model.notices.all()).map(|error| (error, theme::DANGER));
+        let all = errors.chain(report.warnings.iter().map(|warning| (warning, theme::WARNING)));
+        let messages = all.filter_map(|(error, colour)| Some((model.message_at(node, error)?, colour)));
         let card = self.camera.rect_on_screen(scene.cards[index].rect);
         let mut corner = card.left_bottom() + vec2(0.0, 6.0);
-        for (number, (message, colour)) in messages.take(3).enumerate() {
+        for (number, (text, colour)) in messages.take(3).enumerate() {
             // It stays readable at any zoom.
-            let text = names::sentence(message.cause());
             let galley = pen.painter.layout(
                 text.clone(),
                 FontId::proportional(11.0),

@@ -1,12 +1,11 @@
 //! What can be done to the selection and the view. Every command has a key and a place in a menu, because some hosts
 //! keep the keyboard.
 
-use super::wiring::Attach;
+use super::adding::Attach;
 use super::{Canvas, arrange};
 use crate::model::Model;
-use crate::palette::Palette;
 use crate::widgets::field;
-use crate::{clipboard, edits, names};
+use crate::{clipboard, edits, faces, names, pasting};
 use egui::{Button, Event, Id, Key, KeyboardShortcut, Modifiers, Pos2, Ui, Vec2, vec2};
 use graph_core::{Patch, preset};
 use std::sync::Arc;
@@ -22,6 +21,12 @@ pub(crate) enum Command {
     Copy,
     PasteAt(Pos2),
     Duplicate,
+    Group,
+    Ungroup,
+    Enter,
+    Leave,
+    SaveAsNode,
+    ShowOnGroup,
     Rename,
     Bypass,
     Disconnect,
@@ -37,6 +42,8 @@ pub(crate) enum Command {
 /// Those with more modifiers come first, as a shortcut also matches with Shift added.
 const KEYS: &[(Modifiers, Key, Command)] = &[
     (Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::Z, Command::Redo),
+    (Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::G, Command::Ungroup),
+    (Modifiers::COMMAND, Key::G, Command::Group),
     (Modifiers::COMMAND, Key::Z, Command::Undo),
     (Modifiers::COMMAND, Key::Y, Command::Redo),
     (Modifiers::COMMAND, Key::D, Command::Duplicate),
@@ -88,6 +95,11 @@ impl Canvas {
                 _ => {}
             }
         }
+        let is_busy =
+            ui.ctx().any_popup_open() || self.loop_offer.is_some() || ui.input(|input| input.pointer.any_down());
+        if !is_busy && ui.input(|input| input.key_pressed(Key::Escape)) {
+            self.run(ui, model, Command::Leave);
+        }
         for &(modifiers, key, command) in KEYS {
             if ui.input_mut(|input| input.consume_key(modifiers, key)) {
                 ui.input_mut(|input| input.events.retain(|event| !matches!(event, Event::Text(_))));
@@ -98,17 +110,18 @@ impl Canvas {
 
     pub(crate) fn run(&mut self, ui: &Ui, model: &mut Model, command: Command) {
         let (selection, patch) = (self.selection.clone(), model.patch.clone());
-        let first = selection.first().and_then(|id| patch.node(id));
+        let clicked = self.menu_node.clone().filter(|id| selection.contains(id));
+        let first = clicked.as_ref().or(selection.first()).and_then(|id| patch.node(id));
         match command {
             Command::Add => {
                 // Below the middle, where it would lie on a new patch's wire and seem to be connected.
                 let at = self.camera.centre + vec2(0.0, 40.0);
-                self.open_palette(self.camera.screen.left_top() + vec2(12.0, 8.0), at, Attach::Anywhere)
+                self.open_palette(model, self.camera.screen.left_top() + vec2(12.0, 8.0), at, Attach::Anywhere)
             }
-            Command::AddAt(at) => self.open_palette(self.camera.on_screen(at), at, Attach::Nothing),
+            Command::AddAt(at) => self.open_palette(model, self.camera.on_screen(at), at, Attach::Nothing),
             Command::InsertIntoWire => {
                 if let Some(wire) = self.selected_wire.clone() {
-                    self.open_palette(self.camera.on_screen(self.menu_at), self.menu_at, Attach::Into(wire));
+                    self.open_palette(model, self.camera.on_screen(self.menu_at), self.menu_at, Attach::Into(wire));
                 }
             }
             Command::Delete => {
@@ -123,17 +136,26 @@ impl Canvas {
             }
             Command::Copy if selection.is_empty() => {}
             Command::Copy => {
-                clipboard::copy(ui.ctx(), preset::to_text(&edits::extract(&model.patch_as_heard(), &selection)))
+                clipboard::copy(ui.ctx(), preset::to_text(&pasting::extract(&model.patch_as_heard(), &selection)))
             }
             Command::PasteAt(at) => match clipboard::read() {
                 Some(text) => self.paste(model, &text, at),
                 None => model.notices.info("The clipboard holds no nodes; copy some first"),
             },
             Command::Duplicate => {
-                self.merge(model, edits::extract(&model.patch_as_heard(), &selection), vec2(32.0, 32.0))
+                self.merge(model, pasting::extract(&model.patch_as_heard(), &selection), vec2(32.0, 32.0))
+            }
+            Command::Group => self.group(model),
+            Command::Ungroup => self.ungroup(model),
+            Command::Enter => first.into_iter().for_each(|node| model.enter(&node.id)),
+            Command::Leave => model.leave_to(model.groups.len().saturating_sub(1)),
+            Command::SaveAsNode => self.group_to_save = first.map(|node| node.id.clone()),
+            Command::ShowOnGroup => {
+                let id = first.map(|node| node.id.clone()).filter(|id| patch.picture.as_ref() != Some(id));
+                model.change(|patch| patch.picture = id);
             }
             Command::Rename => {
-                first.into_iter().for_each(|node| field::start_typing(ui, rename_box(&node.id), names::title(node)))
+                first.into_iter().for_each(|node| field::start_typing(ui, rename_box(&node.id), &names::title(node)))
             }
             Command::Bypass => {
                 let is_chosen = |node: &graph_core::Node| selection.contains(&node.id) && node.kind().can_bypass();
@@ -161,19 +183,12 @@ impl Canvas {
                 self.is_fitted = false;
             }
             Command::Undo | Command::Redo => {
+                let name = model.whole.name.clone();
                 model.travel(command == Command::Undo);
                 // Undoing a preset's loading brings back a patch that may lie elsewhere.
-                self.must_fit |= self.is_fitted && model.patch.name != patch.name;
+                self.must_fit |= self.is_fitted && model.whole.name != name;
             }
         }
-    }
-
-    fn open_palette(&mut self, on_screen: Pos2, at: Pos2, attach: Attach) {
-        self.palette = Some((Palette::new(on_screen, attach.needs()), at, attach));
-    }
-
-    pub(super) fn ask_for_node(&mut self, at: Pos2, attach: Attach) {
-        self.open_palette(self.camera.on_screen(at), at, attach);
     }
 
     fn paste(&mut self, model: &mut Model, text: &str, at: Pos2) {
@@ -192,7 +207,18 @@ impl Canvas {
     }
 
     fn merge(&mut self, model: &mut Model, part: Patch, offset: Vec2) {
-        model.edit(|patch| edits::merge(patch, part, offset.into()).map(|ids| self.selection = ids));
+        let (positions, mut pasted) = (std::array::from_fn(|index| model.macro_value(index + 1)), Default::default());
+        if !model.edit(|patch| pasting::merge(patch, part, offset.into(), positions).map(|done| pasted = done)) {
+            return;
+        }
+        let pasting::Pasted { ids, macros, left_out } = pasted;
+        self.selection = ids;
+        macros.into_iter().for_each(|(slot, position)| model.set_macro(slot, position));
+        if !left_out.is_empty() {
+            model
+                .notices
+                .info(&format!("No macro slot is free for {}, so those knobs stand on their own", left_out.join(", ")));
+        }
     }
 
     fn menu_item(&mut self, ui: &mut Ui, model: &mut Model, text: &str, command: Command) {
@@ -201,6 +227,7 @@ impl Canvas {
             Command::Copy => Some((Modifiers::COMMAND, Key::C)),
             Command::PasteAt(_) => Some((Modifiers::COMMAND, Key::V)),
             Command::AddAt(_) => Some((Modifiers::NONE, Key::A)),
+            Command::Leave => Some((Modifiers::NONE, Key::Escape)),
             _ => KEYS.iter().find(|entry| entry.2 == command).map(|entry| (entry.0, entry.1)),
         };
         let shortcut =
@@ -222,13 +249,33 @@ impl Canvas {
             ],
         };
         items.iter().for_each(|&(text, command)| self.menu_item(ui, model, text, command));
+        if !model.groups.is_empty() {
+            self.menu_item(ui, model, "Leave the group", Command::Leave);
+        }
     }
 
     pub(super) fn node_menu(&mut self, ui: &mut Ui, model: &mut Model, node: &graph_core::Node) {
+        self.menu_node = Some(node.id.clone());
         self.menu_item(ui, model, "All settings", Command::Inspect);
         self.menu_item(ui, model, "Rename", Command::Rename);
         if node.kind().can_bypass() {
             self.menu_item(ui, model, if node.bypassed { "Switch on" } else { "Bypass node" }, Command::Bypass);
+        }
+        let shows = if model.patch.picture.as_ref() == Some(&node.id) {
+            "Take off the group's card"
+        } else {
+            "Show on the group's card"
+        };
+        let of_groups = [
+            (true, "Group", Command::Group),
+            (node.body().is_some(), "Look inside", Command::Enter),
+            (node.body().is_some(), "Ungroup", Command::Ungroup),
+            (node.body().is_some(), "Save as node…", Command::SaveAsNode),
+            (!model.groups.is_empty() && faces::size(node).y > 0.0, shows, Command::ShowOnGroup),
+        ];
+        ui.separator();
+        for (_, text, command) in of_groups.into_iter().filter(|item| item.0) {
+            self.menu_item(ui, model, text, command);
         }
         ui.separator();
         let items = [

@@ -6,8 +6,8 @@ use crate::faces::{self, CardView};
 use crate::widgets::named;
 use crate::widgets::{field, knob::Knob, taper::Taper};
 use crate::{Icon, names, theme};
-use egui::{Align2, Color32, Id, Popup, Rect, Response, Role, Sense, Vec2, pos2, vec2};
-use graph_core::{Form, Node, NoteValue, OptionSpec, Patch, Target, Unit, Value};
+use egui::{Align2, Color32, Popup, Rect, Response, Role, Sense, Vec2, pos2, vec2};
+use graph_core::{Form, MacroTarget, Node, NoteValue, OptionSpec, Patch, Target, Unit, Value};
 
 pub(super) fn show(view: &mut CardView, item: Item, rect: Rect) {
     if !view.ui.is_rect_visible(rect) {
@@ -25,6 +25,9 @@ pub(super) fn show(view: &mut CardView, item: Item, rect: Rect) {
 /// A gain or a constant that only feeds one sort of parameter is an amount of that, and is shown in its unit.
 pub(crate) fn taper_of(patch: &Patch, node: &Node, index: usize) -> Taper {
     let own = Taper::of(node.param_specs()[index].range);
+    if let Some((body, target)) = node.body().zip(node.knob(index).and_then(|each| each.targets.first())) {
+        return target_taper(body, target).map_or(own, |inner| own.speaking_of(target, inner));
+    }
     if !node.kind().is_amount {
         return own;
     }
@@ -39,7 +42,29 @@ pub(crate) fn taper_of(patch: &Patch, node: &Node, index: usize) -> Taper {
         .unwrap_or(own)
 }
 
-/// A knob with its name above its value. Returns the knob's response, and a value that was turned or typed.
+pub(crate) fn target_taper(patch: &Patch, target: &MacroTarget) -> Option<Taper> {
+    let node = patch.node(&target.node)?;
+    Some(taper_of(patch, node, node.param_index(&target.param).ok()?))
+}
+
+/// The places of a knob, its name and its value in a cell: one above the other, or in a low cell side by side.
+fn places(cell: Rect, zoom: f32) -> [Rect; 3] {
+    if cell.height() < 30.0 * zoom {
+        let left = cell.center().x - (cell.width() / 2.0).min(54.0 * zoom);
+        let part = |from: f32, to: f32| cell.with_min_x(left + from).with_max_x(left + to);
+        let (knob, width) = (cell.height(), 2.0 * (cell.center().x - left));
+        return [part(0.0, knob), part(knob, 0.58 * width), part(0.58 * width, width)];
+    }
+    let line =
+        |top: f32| Rect::from_min_size(pos2(cell.left(), cell.top() + top * zoom), vec2(cell.width(), 13.0 * zoom));
+    [
+        Rect::from_center_size(cell.center_top() + vec2(0.0, 18.0 * zoom), Vec2::splat(34.0 * zoom)),
+        line(34.0),
+        line(47.0),
+    ]
+}
+
+/// A knob with its name and its value. Returns the knob's response, and a value that was turned or typed.
 fn labelled(
     view: &CardView,
     cell: Rect,
@@ -47,20 +72,14 @@ fn labelled(
     label: &str,
     text: Option<(&str, Color32)>,
 ) -> (Response, Option<f32>) {
-    let (pen, zoom) = (view.pen, view.pen.zoom);
-    let (response, turned) = knob.show(
-        view.ui,
-        pen,
-        Rect::from_center_size(cell.center_top() + vec2(0.0, 18.0 * zoom), Vec2::splat(34.0 * zoom)),
-    );
-    let line =
-        |top: f32| Rect::from_min_size(pos2(cell.left(), cell.top() + top * zoom), vec2(cell.width(), 13.0 * zoom));
-    pen.text(line(34.0), Align2::CENTER_CENTER, label, 10.0, theme::MUTED);
+    let (pen, [knob_at, label_at, value_at]) = (view.pen, places(cell, view.pen.zoom));
+    let (response, turned) = knob.show(view.ui, pen, knob_at);
+    pen.text(label_at, Align2::CENTER_CENTER, label, 10.0, theme::MUTED);
     if let Some((text, colour)) = text {
-        pen.text(line(47.0), Align2::CENTER_CENTER, text, 10.5, colour);
+        pen.text(value_at, Align2::CENTER_CENTER, text, 10.5, colour);
         return (response, turned);
     }
-    let value = named(view.ui.interact(line(47.0), response.id.with("value"), Sense::CLICK), Role::Button, || {
+    let value = named(view.ui.interact(value_at, response.id.with("value"), Sense::CLICK), Role::Button, || {
         format!("{} value", knob.name)
     });
     if value.hovered() {
@@ -76,13 +95,13 @@ fn labelled(
 fn param(view: &mut CardView, cell: Rect, index: usize) {
     let (node, specs) = (view.node, view.node.param_specs());
     let (spec, param, name) = (&specs[index], &node.params()[index], format!("{} {}", node.id, specs[index].name));
-    let (taper, label) = (taper_of(&view.model.patch, node, index), names::words(&spec.name));
+    let (taper, label) = (taper_of(&view.model.patch, node, index), names::param(node, &spec.name));
     let label = if taper.unit != spec.range.unit || taper.ends != spec.range.knob { "Amount" } else { &label };
     let slot = view.model.macro_of(&node.id, &spec.name).map(|(slot, _)| slot);
     let colour = if slot.is_some() { theme::ACCENT } else { view.colour };
 
     let response = if let Some(note) = param.sync {
-        let notes = param_menu::note_values(spec.range.unit == Unit::Hertz);
+        let notes = param_menu::note_values(param_menu::unit_of(node, index) == Unit::Hertz);
         let distance = |other: &NoteValue| (other.beats() / note.beats()).ln().abs();
         let step =
             (0..notes.len()).min_by(|&a, &b| distance(&notes[a]).total_cmp(&distance(&notes[b]))).unwrap_or(0) as f32;
@@ -102,7 +121,7 @@ fn param(view: &mut CardView, cell: Rect, index: usize) {
         }
         response
     } else {
-        let live = view.live(index).filter(|_| crate::edits::is_modulated(&view.model.patch, node, index));
+        let live = view.live(index).filter(|_| view.model.is_modulated(node, index));
         let knob = Knob { name: &name, taper, value: view.settings[index], default: spec.default, colour, live };
         let (response, changed) = labelled(view, cell, &knob, label, None);
         changed.into_iter().for_each(|value| view.model.set_param(&node.id, &spec.name, value));
@@ -116,7 +135,9 @@ fn param(view: &mut CardView, cell: Rect, index: usize) {
         view.pen.text_in(corner, Align2::LEFT_TOP, &slot.to_string(), theme::strong(8.5), theme::ACCENT);
     }
     response.context_menu(|ui| param_menu::show(ui, view.model, node, index));
-    response.on_hover_text(spec.doc);
+    if node.knob(index).is_none() {
+        response.on_hover_text(spec.doc);
+    }
 }
 
 fn dial(view: &mut CardView, cell: Rect, spec: OptionSpec) {
@@ -145,8 +166,7 @@ fn dial(view: &mut CardView, cell: Rect, spec: OptionSpec) {
 /// A flat button on a card.
 pub(crate) fn button(view: &CardView, rect: Rect, name: &str, text: &str, icon: Option<Icon>) -> Response {
     let (pen, name) = (view.pen, format!("{} {name}", view.node.id));
-    let response =
-        named(view.ui.interact(rect, Id::unique(("chip", &name)), Sense::CLICK), Role::Button, || name.clone());
+    let response = named(view.ui.interact(rect, view.id(("chip", &name)), Sense::CLICK), Role::Button, || name.clone());
     pen.fill(rect, 4.0, if response.hovered() { theme::LINE } else { theme::RAISED });
     let (room, corner) = rect.split_left_right_at_x(
         rect.right() - if icon.is_some() { rect.height().min(rect.width()) } else { 6.0 * pen.zoom },

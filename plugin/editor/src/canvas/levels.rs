@@ -1,7 +1,7 @@
 //! The levels that meters and wires show. They rise at once and fall slowly.
 
 use crate::model::Model;
-use graph_core::{Monitor, Node};
+use graph_core::{Monitor, Node, Patch};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -20,12 +20,25 @@ pub(crate) struct Reading {
 
 #[derive(Default)]
 pub(crate) struct Levels {
+    /// By path.
     nodes: HashMap<String, Arc<Reading>>,
     /// The host's input and output, which need no node.
     pub buses: [Option<Arc<Reading>>; 2],
     /// Every running node's parameters and gain reduction.
     live_values: Vec<f32>,
     afterglow_seconds: f32,
+}
+
+/// A patch's nodes, and those within each group that shows a picture, with their paths.
+fn shown_nodes<'a>(patch: &'a Patch, prefix: &str) -> Vec<(String, &'a Node)> {
+    let mut nodes = Vec::new();
+    for node in &patch.nodes {
+        let path = format!("{prefix}{}", node.id);
+        let body = node.body().filter(|body| body.picture.is_some());
+        nodes.extend(body.into_iter().flat_map(|body| shown_nodes(body, &format!("{path}/"))));
+        nodes.push((path, node));
+    }
+    nodes
 }
 
 impl Levels {
@@ -46,15 +59,17 @@ impl Levels {
         for (bus, monitor) in self.buses.iter_mut().zip(model.session.bus_monitors()) {
             *bus = monitor.map(|monitor| reading(monitor, bus.as_ref()));
         }
-        let node =
-            |node: &Node| Some((node.id.clone(), reading(model.session.monitor(node)?, self.nodes.get(&node.id))));
-        self.nodes = model.patch.nodes.iter().filter_map(node).collect();
+        let shown = shown_nodes(&model.patch, &model.path(""));
+        let node = |(path, node): &(String, &Node)| {
+            Some((path.clone(), reading(model.session.monitor_at(path, node)?, self.nodes.get(path))))
+        };
+        self.nodes = shown.iter().filter_map(node).collect();
 
-        let of_node = |node: &Node| {
-            let monitor = &self.nodes.get(&node.id)?.monitor;
+        let of_node = |(path, _): &(String, &Node)| {
+            let monitor = &self.nodes.get(path)?.monitor;
             Some((0..).map_while(|index| monitor.param(index)).chain([monitor.gain_reduction_db()]))
         };
-        let live_values: Vec<f32> = model.patch.nodes.iter().filter_map(of_node).flatten().collect();
+        let live_values: Vec<f32> = shown.iter().filter_map(of_node).flatten().collect();
         let mut levels = self.nodes.values().chain(self.buses.iter().flatten()).flat_map(|reading| &reading.latest);
         let moves =
             levels.any(|channels| channels.iter().any(|&level| level > UNSEEN)) || live_values != self.live_values;
@@ -67,13 +82,13 @@ impl Levels {
         self.afterglow_seconds > 0.0
     }
 
-    pub(crate) fn of(&self, id: &str) -> Option<&Reading> {
-        self.nodes.get(id).map(|reading| &**reading)
+    pub(crate) fn of(&self, path: &str) -> Option<&Reading> {
+        self.nodes.get(path).map(|reading| &**reading)
     }
 
     /// The loudest channel of an output.
-    pub(crate) fn peak(&self, id: &str, output: usize) -> f32 {
-        self.of(id)
+    pub(crate) fn peak(&self, path: &str, output: usize) -> f32 {
+        self.of(path)
             .and_then(|reading| reading.shown.get(output))
             .into_iter()
             .flatten()

@@ -1,10 +1,12 @@
 //! The canvas: its state, the order in which it is drawn, and the gestures on its background.
 
+mod adding;
 pub(crate) mod arrange;
 mod camera;
 mod card;
 pub(crate) mod commands;
 pub(crate) mod controls;
+mod groups;
 pub(crate) mod levels;
 pub(crate) mod param_menu;
 pub(crate) mod room;
@@ -17,18 +19,19 @@ use crate::model::Model;
 use crate::palette::Palette;
 use crate::widgets::{named, pen::Pen};
 use crate::{Icon, icon_button, theme};
+use adding::Attach;
 use camera::Camera;
 use commands::Command;
 use egui::{
     Align2, Color32, Frame, Id, Mesh, PointerButton, Pos2, Rect, Response, Sense, StrokeKind, Ui, UiBuilder, Vec2,
     pos2, vec2,
 };
-use graph_core::{Asset, Kind, Wire};
+use graph_core::Wire;
 use levels::Levels;
 use scene::Scene;
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use wiring::{Attach, Dangling, LoopOffer};
+use wiring::{Dangling, LoopOffer};
 
 const GRID: f32 = 24.0;
 /// How near the pointer must be to a wire, in points on the screen.
@@ -50,6 +53,8 @@ pub(crate) struct Canvas {
     /// Until the user moves the view, it shows the whole patch.
     is_fitted: bool,
     must_fit: bool,
+    /// For each group that has been entered: its id, and the camera and `is_fitted` outside it.
+    outer_views: Vec<(String, Camera, bool)>,
     scene: Arc<Scene>,
     selection: BTreeSet<String>,
     selected_wire: Option<Wire>,
@@ -59,10 +64,14 @@ pub(crate) struct Canvas {
     loop_offer: Option<LoopOffer>,
     /// Where on the canvas the context menu was opened.
     menu_at: Pos2,
+    /// The node whose menu was opened last. Of several that are selected, it is the one that a command for one is for.
+    menu_node: Option<String>,
     pub levels: Levels,
     pub cache: PictureCache,
     pub inspected: Option<String>,
     pub hovered: Option<String>,
+    /// One that the user wants to save as a node.
+    pub group_to_save: Option<String>,
 }
 
 impl Canvas {
@@ -73,6 +82,8 @@ impl Canvas {
             camera: Camera { centre: centre.into(), zoom, screen: Rect::NOTHING },
             is_fitted: saved.is_none(),
             must_fit: saved.is_none(),
+            outer_views: Vec::new(),
+            group_to_save: None,
             scene: Arc::new(Scene::new(model.patch.clone())),
             selection: BTreeSet::new(),
             selected_wire: None,
@@ -80,6 +91,7 @@ impl Canvas {
             palette: None,
             loop_offer: None,
             menu_at: Pos2::ZERO,
+            menu_node: None,
             levels: Levels::default(),
             cache: PictureCache::default(),
             inspected: None,
@@ -88,32 +100,22 @@ impl Canvas {
     }
 
     pub(crate) fn saved_camera(&self) -> Option<([f32; 2], f32)> {
-        (!self.is_fitted).then_some((self.camera.centre.into(), self.camera.zoom))
+        let (camera, is_fitted) =
+            self.outer_views.first().map_or((self.camera, self.is_fitted), |outer| (outer.1, outer.2));
+        (!is_fitted).then_some((camera.centre.into(), camera.zoom))
     }
 
     pub(crate) fn fit(&mut self) {
         (self.must_fit, self.is_fitted) = (true, true);
     }
 
-    /// Adds a node that works with a dropped file, near the pointer.
-    pub(crate) fn add_with_asset(&mut self, ctx: &egui::Context, model: &mut Model, kind: &str, asset: Asset) {
-        let pointer = ctx.pointer_latest_pos().filter(|&at| self.camera.screen.contains(at));
-        let at = pointer.map_or(self.camera.centre, |at| self.camera.on_canvas(at));
-        model.edit(|patch| {
-            let id = crate::edits::add_node(patch, Kind::named(kind)?, at.round().into())?;
-            crate::edits::attach_asset(patch, &id, asset)?;
-            room::find_room(patch, &id);
-            self.selection = [id].into();
-            Ok(())
-        });
-    }
-
     fn sync(&mut self, model: &Model) -> Arc<Scene> {
+        self.follow_depth(model);
         if !Arc::ptr_eq(&self.scene.patch, &model.patch) {
             self.scene = Arc::new(Scene::new(model.patch.clone()));
             self.selection.retain(|id| model.patch.node(id).is_some());
             self.selected_wire.take_if(|wire| !model.patch.wires.contains(wire));
-            self.cache.forget_others(&model.patch);
+            self.cache.forget_others(&model.report);
         }
         self.scene.clone()
     }
@@ -148,7 +150,14 @@ impl Canvas {
             |index: &usize| self.camera.rect_on_screen(scene.cards[*index].rect).expand(12.0).intersects(area);
         let mut order: Vec<usize> = (0..scene.cards.len()).filter(visible).collect();
         order.sort_by_key(|&index| self.selection.contains(&scene.patch.nodes[index].id));
-        order.iter().for_each(|&index| self.show_card(ui, &pen, model, &scene, index));
+        let depth = model.groups.len();
+        for &index in &order {
+            self.show_card(ui, &pen, model, &scene, index);
+            if model.groups.len() != depth {
+                // The other cards are no longer the model's.
+                return ui.ctx().request_discard("a group has been entered");
+            }
+        }
         order.iter().for_each(|&index| self.show_messages(ui, &pen, model, &scene, index));
 
         self.continue_drag(ui, &pen, model, &scene);
@@ -156,8 +165,12 @@ impl Canvas {
             self.show_hint(ui, &scene);
         }
         self.show_view_buttons(ui, model);
+        self.show_breadcrumb(ui, model);
         self.show_palette(ui, model);
         self.show_loop_offer(ui, model);
+        if model.groups.len() != self.outer_views.len() {
+            ui.ctx().request_repaint();
+        }
     }
 
     fn navigate(&mut self, ui: &Ui, background: &Response) {

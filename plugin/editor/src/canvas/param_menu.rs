@@ -2,7 +2,7 @@
 
 use super::controls::taper_of;
 use crate::model::Model;
-use crate::{Control, edits, names};
+use crate::{edits, names};
 use egui::Ui;
 use graph_core::{Event, MACROS, MacroTarget, Node, NoteValue, Param, Unit};
 
@@ -14,6 +14,16 @@ pub(crate) fn note_values(is_rate: bool) -> Vec<NoteValue> {
         short.chain([2, 4, 8, 16].map(|bars| format!("{bars}/1"))).flat_map(|text| text.parse()).collect();
     notes.sort_by(|a, b| if is_rate { b.beats().total_cmp(&a.beats()) } else { a.beats().total_cmp(&b.beats()) });
     notes
+}
+
+/// A parameter's unit. A group's knob has that of its first target.
+pub(crate) fn unit_of(node: &Node, index: usize) -> Unit {
+    let of_target = || {
+        let target = node.knob(index)?.targets.first()?;
+        let inner = node.body()?.node(&target.node)?;
+        Some(unit_of(inner, inner.param_index(&target.param).ok()?))
+    };
+    of_target().unwrap_or_else(|| node.param_specs()[index].range.unit)
 }
 
 pub(crate) fn show(ui: &mut Ui, model: &mut Model, node: &Node, index: usize) {
@@ -57,7 +67,7 @@ pub(crate) fn show(ui: &mut Ui, model: &mut Model, node: &Node, index: usize) {
     {
         follow(model, &|_| {});
     }
-    if matches!(spec.range.unit, Unit::Seconds | Unit::Hertz)
+    if matches!(unit_of(node, index), Unit::Seconds | Unit::Hertz)
         && ui.selectable_label(param.sync.is_some(), "Follow the tempo").clicked()
     {
         follow(model, &|new| new.sync = "1/4".parse().ok().filter(|_| param.sync.is_none()));
@@ -93,9 +103,14 @@ fn assign(model: &mut Model, node: &Node, index: usize, slot: usize, value: f32)
     let is_assigned = model.change(|patch| {
         let each = edits::macro_mut(patch, slot);
         if each.name.is_empty() {
-            each.name = node.label.clone().filter(|_| node.params().len() == 1).unwrap_or_else(|| names::words(&name));
+            each.name = node
+                .label
+                .clone()
+                .filter(|_| node.params().len() == 1 && name != "mix")
+                .unwrap_or_else(|| names::param(node, &name));
         }
+        each.value = position.unwrap_or(each.value);
         each.targets.push(target);
     });
-    position.into_iter().filter(|_| is_assigned).for_each(|position| model.set_control(Control::Macro(slot), position));
+    position.into_iter().filter(|_| is_assigned).for_each(|position| model.set_macro(slot, position));
 }

@@ -27,6 +27,17 @@ pub(crate) fn make_room(patch: &mut Patch, wire: &graph_core::Wire, id: &str) {
     }
 }
 
+/// Leaves a node where it is, unless it covers another.
+pub(crate) fn move_clear(patch: &mut Patch, id: &str) {
+    let cards = scene::cards(patch);
+    let Some(index) = patch.nodes.iter().position(|node| node.id == id) else { return };
+    let rect = cards[index].rect;
+    if cards.iter().filter(|card| card.rect.intersects(rect)).count() > 1 {
+        patch.nodes[index].position = Some(rect.center_top().into());
+        find_room(patch, id);
+    }
+}
+
 /// Moves a new node down until it covers no other.
 pub(crate) fn find_room(patch: &mut Patch, id: &str) {
     let cards = scene::cards(patch);

@@ -3,7 +3,7 @@
 
 use crate::faces;
 use egui::{Pos2, Rect, Vec2, pos2, vec2};
-use graph_core::{Form, Node, OptionSpec, Patch, Target, Wire};
+use graph_core::{Form, Node, OptionSpec, ParamSpec, Patch, Target, Wire};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -11,6 +11,7 @@ pub(crate) const HEADER: f32 = 26.0;
 pub(crate) const PAD: f32 = 7.0;
 pub(crate) const PORT_ROW: f32 = 17.0;
 const CELL: Vec2 = vec2(54.0, 62.0);
+const LOW_ROW: f32 = 19.0;
 const CHIP_HEIGHT: f32 = 20.0;
 const LANE_HEIGHT: f32 = 58.0;
 const NARROWEST: f32 = 100.0;
@@ -44,20 +45,24 @@ impl Card {
             node.option_specs().iter().copied().filter(|spec| faces::shows(node, spec) && node.uses(spec.name));
         let (dials, chips): (Vec<_>, Vec<_>) =
             options.partition(|spec| matches!(spec.form, Form::Number(_) | Form::Count(..)));
+        // The mix, and what follows it, has a low row of its own.
+        let mix = specs.iter().position(ParamSpec::is_mix).unwrap_or(specs.len());
         let knobs: Vec<Item> =
-            (0..specs.len()).filter(is_shown).map(Item::Param).chain(dials.into_iter().map(Item::Dial)).collect();
+            (0..mix).filter(is_shown).map(Item::Param).chain(dials.into_iter().map(Item::Dial)).collect();
+        let levels = (mix..specs.len()).filter(|_| !node.outputs().is_empty()).map(Item::Param).collect::<Vec<_>>();
         let lanes: Vec<usize> = (0..specs.len()).filter(|&index| !node.params()[index].automation.is_empty()).collect();
 
         let picture = faces::size(node);
         let columns = if knobs.len() == 4 { 4 } else { knobs.len().min(3) }.max((picture.x / CELL.x) as usize);
-        let least = if !lanes.is_empty() {
+        let least = if !lanes.is_empty() || levels.len() > 1 {
             3.0 * CELL.x
         } else if !chips.is_empty() {
             2.0 * CELL.x
         } else {
             NARROWEST - 2.0 * PAD
         };
-        let title = 6.6 * crate::names::title(node).chars().count().min(20) as f32 + 14.0;
+        let title = 6.6 * crate::names::title(node).chars().count().min(20) as f32
+            + if node.body().is_some() { 60.0 } else { 14.0 };
         let inner = (columns as f32 * CELL.x).max(picture.x).max(least).max(title.round());
         let width = inner + 2.0 * PAD;
 
@@ -82,12 +87,13 @@ impl Card {
         };
         let mut items: Vec<_> = (picture.y > 0.0).then(|| (Item::Picture, row(picture.y, 5.0))).into_iter().collect();
         items.extend(chips.into_iter().map(|spec| (Item::Chip(spec), row(CHIP_HEIGHT, 5.0))));
-        for line in knobs.chunks(columns.max(1)) {
-            let (row, pitch) = (row(CELL.y, 1.0), inner / knobs.len().min(columns) as f32);
+        let lines = knobs.chunks(columns.max(1)).map(|line| (line, CELL.y, knobs.len().min(columns)));
+        for (line, height, cells) in lines.chain((!levels.is_empty()).then_some((&levels[..], LOW_ROW, levels.len()))) {
+            let (row, pitch) = (row(height, 1.0), inner / cells as f32);
             let cell = |column: usize| {
                 Rect::from_center_size(
                     pos2(row.left() + pitch * (column as f32 + 0.5), row.center().y),
-                    vec2(pitch, CELL.y),
+                    vec2(pitch, height),
                 )
             };
             items.extend(line.iter().enumerate().map(|(column, &item)| (item, cell(column))));

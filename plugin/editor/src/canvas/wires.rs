@@ -25,7 +25,7 @@ impl Canvas {
         for path in &paths {
             let wire = &path.wire;
             let is_lit = [self.selected_wire.as_ref(), insertion].contains(&Some(wire));
-            let level = meter::fraction(self.levels.peak(&wire.from, wire.output));
+            let level = meter::fraction(self.levels.peak(&model.path(&wire.from), wire.output));
             let glow = if hovered.is_some_and(|hovered| hovered.wire == *wire) { 1.0 } else { 0.42 + 0.58 * level };
             let own = theme::CANVAS.lerp_to_gamma(theme::colour_of(scene.patch.nodes[path.from].kind().family), glow);
             let colour = if is_lit { theme::ACCENT } else { own };
@@ -112,18 +112,19 @@ impl Canvas {
         tooltip.gap(18.0).show(|ui| {
             ui.set_width(240.0);
             ui.add(egui::Label::new(format!("{} → {}", names::title(source), names::title(sink))).truncate());
-            let (channels, peak) = (channels_of(model, path), self.levels.peak(&source.id, path.wire.output));
+            let (channels, peak) =
+                (channels_of(model, path), self.levels.peak(&model.path(&source.id), path.wire.output));
             let peak = if matches!(path.wire.target, Target::Param(_)) { Unit::Plain } else { Unit::Gain }
                 .format(if peak < 1e-6 { 0.0 } else { peak.into() });
             ui.weak(format!("{channels} {}, peak {peak}", if channels == 1 { "channel" } else { "channels" }));
-            let Some(reading) = self.levels.of(&source.id) else {
+            let Some(reading) = self.levels.of(&model.path(&source.id)) else {
                 ui.weak("It reaches no output, so it does not run.");
                 return;
             };
             let (rect, response) = ui.allocate_exact_size(vec2(240.0, 130.0), Sense::hover());
             named(response, Role::Image, || "Waveform and spectrum".to_owned());
             let (pen, rate, colour) =
-                (Pen::plain(ui), model.session.format().sample_rate, theme::colour_of(source.kind().family));
+                (Pen::plain(ui), model.sample_rate_of(&source.id), theme::colour_of(source.kind().family));
             let analyser = self.cache.wire_analyser(source);
             model.session.probe(&reading.monitor, path.wire.output, |scope| {
                 analyser::paint(&pen, rect, analyser, scope, rate, colour)
@@ -134,8 +135,7 @@ impl Canvas {
 
 fn channels_of(model: &Model, path: &Path) -> usize {
     model
-        .report
-        .node(&path.wire.from)
+        .facts(&path.wire.from)
         .and_then(|facts| facts.outputs.get(path.wire.output))
         .map_or(1, |&channels| channels.max(1))
 }
@@ -143,7 +143,7 @@ fn channels_of(model: &Model, path: &Path) -> usize {
 fn mixed_to(model: &Model, path: &Path) -> usize {
     match path.wire.target {
         Target::Input(input) => {
-            model.report.node(&path.wire.to).and_then(|facts| facts.inputs.get(input)).copied().unwrap_or(0)
+            model.facts(&path.wire.to).and_then(|facts| facts.inputs.get(input)).copied().unwrap_or(0)
         }
         Target::Param(_) => 1,
     }

@@ -1,12 +1,12 @@
-//! Making wires: dragging one, finding where it would go and whether it may, and adding the node that it asks for.
+//! Making wires: dragging one, finding where it would go and whether it may.
 
-use super::scene::{self, Card, HEADER, Item};
+use super::adding::Attach;
+use super::scene::{self, Card, Item};
 use super::{Canvas, Drag, room};
 use crate::model::Model;
-use crate::palette::Needs;
 use crate::widgets::{main_button, pen::Pen};
 use crate::{edits, names, theme};
-use egui::{Area, Frame, Id, Order, PopupAnchor, Pos2, Rect, StrokeKind, Tooltip, Ui, Vec2, vec2};
+use egui::{Area, Frame, Id, Order, PopupAnchor, Pos2, Rect, StrokeKind, Tooltip, Ui, Vec2};
 use graph_core::{Kind, Patch, Result, Target, Wire};
 
 /// How near a port the pointer must be, on the canvas.
@@ -61,16 +61,20 @@ impl Dangling {
             return verdict.clone();
         }
         let check = |wire: &Wire, delay_at: Option<Pos2>| {
-            let mut patch = Patch::clone(&model.patch);
-            rewire(&mut patch, self.picked_up.as_ref(), wire.clone(), delay_at)?;
-            patch.check(model.session.format())
+            model.check(|patch| rewire(patch, self.picked_up.as_ref(), wire.clone(), delay_at))
         };
         let verdict = match self.fixed.wire_to(end) {
             None if matches!(end, End::Outlet(..)) => {
                 Verdict::Refused("An output goes to an input or a knob, not to another output.".into())
             }
             None => Verdict::Refused("An input takes a wire from an output, not from another input.".into()),
-            Some(wire) if model.patch.wires.contains(&wire) && self.picked_up.as_ref() != Some(&wire) => {
+            Some(wire)
+                if model
+                    .patch
+                    .wires
+                    .iter()
+                    .any(|other| has_same_ends(other, &wire) && self.picked_up.as_ref() != Some(other)) =>
+            {
                 Verdict::Refused("These two are already wired.".into())
             }
             Some(wire) => match check(&wire, None) {
@@ -84,8 +88,13 @@ impl Dangling {
     }
 }
 
+fn has_same_ends(a: &Wire, b: &Wire) -> bool {
+    (&a.from, a.output, &a.to, &a.target) == (&b.from, b.output, &b.to, &b.target)
+}
+
 /// Replaces `old` with `new`, which runs through a new delay if `delay_at` says where.
-fn rewire(patch: &mut Patch, old: Option<&Wire>, new: Wire, delay_at: Option<Pos2>) -> Result<()> {
+fn rewire(patch: &mut Patch, old: Option<&Wire>, mut new: Wire, delay_at: Option<Pos2>) -> Result<()> {
+    new.amount = old.filter(|old| old.target == new.target).map_or(1.0, |old| old.amount);
     patch.wires.retain(|wire| Some(wire) != old);
     match delay_at {
         Some(at) => {
@@ -103,22 +112,6 @@ pub(super) struct LoopOffer {
     old: Option<Wire>,
     new: Wire,
     at: Pos2,
-}
-
-/// What a node from the palette is wired to.
-pub(super) enum Attach {
-    Nothing,
-    /// Nothing, and it may lie wherever there is room.
-    Anywhere,
-    To(End),
-    Into(Wire),
-}
-
-impl Attach {
-    pub(super) fn needs(&self) -> Needs {
-        let input = matches!(self, Self::To(End::Outlet(..)) | Self::Into(_));
-        Needs { input, output: matches!(self, Self::To(End::Inlet(..)) | Self::Into(_)) }
-    }
 }
 
 impl Canvas {
@@ -198,7 +191,7 @@ impl Canvas {
                 }
                 (None, _, Some(old)) => _ = model.change(|patch| patch.wires.retain(|wire| *wire != old)),
                 (None, _, None) if !is_back_at_start && self.camera.screen.contains(self.camera.on_screen(at)) => {
-                    self.ask_for_node(at, Attach::To(dangling.fixed));
+                    self.ask_for_node(model, at, Attach::To(dangling.fixed));
                 }
                 _ => {}
             }
@@ -253,45 +246,6 @@ impl Canvas {
             (true, _) => _ = model.edit(|patch| rewire(patch, offer.old.as_ref(), offer.new, Some(offer.at))),
             (_, false) if !is_dismissed => self.loop_offer = Some(offer),
             _ => {}
-        }
-    }
-
-    pub(super) fn show_palette(&mut self, ui: &Ui, model: &mut Model) {
-        let Some((mut palette, at, attach)) = self.palette.take() else { return };
-        let kind = match palette.show(ui.ctx()) {
-            Ok(kind) => kind,
-            Err(stays_open) => return self.palette = stays_open.then_some((palette, at, attach)),
-        };
-        model.edit(|patch| {
-            let id = edits::add_node(patch, kind, (at - vec2(0.0, HEADER / 2.0)).round().into())?;
-            match &attach {
-                Attach::Nothing => {}
-                Attach::Anywhere => room::find_room(patch, &id),
-                Attach::To(End::Outlet(from, output)) => {
-                    patch.wires.push(Wire::between(from, *output, &id, Target::Input(0)))
-                }
-                Attach::To(End::Inlet(to, target)) => {
-                    let node = patch.node_mut(&id)?;
-                    let width = Card::new(node, Pos2::ZERO, |_| false).rect.width();
-                    node.position = node.position.map(|[x, y]| [x - width, y]);
-                    patch.wires.push(Wire::between(&id, 0, to, target.clone()));
-                }
-                Attach::Into(wire) => {
-                    edits::insert(patch, wire, &id);
-                    room::make_room(patch, wire, &id);
-                }
-            }
-            self.selection = [id].into();
-            Ok(())
-        });
-        // A node that lands outside the window would seem not to have been added.
-        let scene = self.sync(model);
-        if scene
-            .cards
-            .last()
-            .is_some_and(|card| !self.camera.screen.contains_rect(self.camera.rect_on_screen(card.rect)))
-        {
-            self.fit();
         }
     }
 }

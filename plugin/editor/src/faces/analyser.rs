@@ -9,15 +9,16 @@ use graph_core::{Analyser, Scope};
 const POINTS: usize = 110;
 
 pub(super) fn draw(view: &mut CardView, rect: Rect) {
-    let Some(scope) = view.levels.of(&view.node.id).and_then(|reading| reading.monitor.scope()) else {
+    let Some(scope) = view.reading().and_then(|reading| reading.monitor.scope()) else {
         view.well(rect).text(rect, Align2::CENTER_CENTER, "No audio is running", 10.5, theme::FAINT);
         return;
     };
-    let analyser = view.cache.analysers.entry(view.node.id.clone()).or_insert_with(|| Analyser::new(view.node));
+    let analyser =
+        view.cache.analysers.entry(view.model.path(&view.node.id)).or_insert_with(|| Analyser::new(view.node));
     if !analyser.suits(view.node) {
         *analyser = Analyser::new(view.node);
     }
-    paint(view.pen, rect, analyser, scope, view.model.session.format().sample_rate, view.colour);
+    paint(view.pen, rect, analyser, scope, view.model.sample_rate_of(&view.node.id), view.colour);
 }
 
 pub(crate) fn paint(pen: &Pen, rect: Rect, analyser: &mut Analyser, scope: &Scope, sample_rate: u32, colour: Color32) {

@@ -38,12 +38,12 @@ fn summary(audio: &Audio) -> (Vec<f32>, String) {
 
 pub(super) fn draw(view: &mut CardView, rect: Rect) {
     let (node, pen, patch) = (view.node, view.well(rect), view.model.patch.clone());
-    let waveform = view.cache.waveforms.entry(node.id.clone()).or_default();
+    let waveform = view.cache.waveforms.entry(view.model.path(&view.node.id)).or_default();
     let wanted =
         Some((node.option_specs().iter().map(|spec| node.option(spec.name)).collect(), patch.asset_of(node).cloned()));
     if waveform.of != wanted && !waveform.is_pending {
         (waveform.of, waveform.is_pending) = (wanted, true);
-        let (node, id) = (node.clone(), node.id.clone());
+        let (node, id) = (node.clone(), view.model.path(&node.id));
         let file = |patch: &Patch, node: &Node| patch.asset_of(node)?.audio().map(summary);
         let work =
             move || picture::impulse_response(&patch, &node).as_ref().map(summary).or_else(|| file(&patch, &node));
@@ -106,11 +106,13 @@ fn neighbour(path: &Path, is_next: bool) -> Option<PathBuf> {
 pub(crate) fn file_row(view: &mut CardView, mut rect: Rect) {
     let (node, patch) = (view.node, view.model.patch.clone());
     let path = patch.asset_of(node).filter(|asset| asset.audio().is_some()).and_then(Asset::path);
+    // Of a saved file's folder, nothing is kept.
+    let path = path.filter(|path| path.is_absolute() && path.exists());
     for (icon, name) in [(Icon::Right, "next file"), (Icon::Left, "previous file")] {
         let Some(path) = &path else { break };
         let (rest, corner) = rect.split_left_right_at_x(rect.right() - rect.height());
         if button(view, corner, name, "", Some(icon)).on_hover_text(format!("The {name} in the folder")).clicked() {
-            let tried = &mut view.cache.waveforms.entry(node.id.clone()).or_default().tried;
+            let tried = &mut view.cache.waveforms.entry(view.model.path(&view.node.id)).or_default().tried;
             let from = tried.take().filter(|tried| tried.1 == *path).map_or_else(|| path.clone(), |tried| tried.0);
             match neighbour(&from, icon == Icon::Right) {
                 Some(other) => {
@@ -120,7 +122,7 @@ pub(crate) fn file_row(view: &mut CardView, mut rect: Rect) {
                 None => view
                     .model
                     .notices
-                    .error(graph_core::Error::new("its folder is gone, or holds no audio").at_node(&node.id)),
+                    .error(graph_core::Error::new("its folder is gone, or holds no audio").at_node(&view.path())),
             }
         }
         rect = rest.with_max_x(rest.right() - 2.0 * view.pen.zoom);

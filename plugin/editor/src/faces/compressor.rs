@@ -19,7 +19,10 @@ pub(super) fn draw(view: &mut CardView, whole: Rect) {
     let patch = view.model.patch.clone();
     let heard = |port| patch.wires.iter().filter(move |wire| wire.to == node.id && wire.target == Target::Input(port));
     let port = usize::from(heard(1).next().is_some());
-    let level = heard(port).map(|wire| view.levels.peak(&wire.from, wire.output)).fold(0.0, f32::max).min(1.0);
+    let level = heard(port)
+        .map(|wire| view.levels.peak(&view.model.path(&wire.from), wire.output))
+        .fold(0.0, f32::max)
+        .min(1.0);
     let way = |level: f32| 1.0 - decibels(level) / FLOOR_DB;
     let steps = (0..=40).map(|step| 10f32.powf(FLOOR_DB * (1.0 - step as f32 / 40.0) / 20.0));
     let inputs: Vec<f32> = [level.max(1e-9)].into_iter().chain(steps).collect();
@@ -35,7 +38,7 @@ pub(super) fn draw(view: &mut CardView, whole: Rect) {
         );
     }
 
-    let reduction = view.levels.of(&node.id).map_or(0.0, |reading| -reading.monitor.gain_reduction_db());
+    let reduction = view.reading().map_or(0.0, |reading| -reading.monitor.gain_reduction_db());
     let bar = side.with_min_x(side.left() + 4.0 * zoom);
     view.pen.fill(bar, 2.0, theme::WELL);
     view.pen.fill(

@@ -9,7 +9,7 @@ const REACH_DB: f32 = 26.0;
 const POINTS: usize = 72;
 
 pub(super) fn draw(view: &mut CardView, rect: Rect) {
-    let (node, pen, rate) = (view.node, view.well(rect), view.model.session.format().sample_rate);
+    let (node, pen, rate) = (view.node, view.well(rect), view.model.sample_rate_of(&view.node.id));
     grid(&pen, rect, &DECADES, &[0.5]);
     let values = view.values_of(node);
     let centre = values.first().map(|hertz| hertz * (values[3] / 1200.0).exp2());

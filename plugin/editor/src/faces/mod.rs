@@ -12,12 +12,12 @@ mod script;
 mod shaper;
 mod signals;
 
-use crate::canvas::levels::Levels;
+use crate::canvas::levels::{Levels, Reading};
 use crate::model::Model;
 use crate::theme;
 use crate::widgets::pen::Pen;
 use egui::{Color32, CursorIcon, Id, PointerButton, Pos2, Rect, Response, Sense, Ui, Vec2, vec2};
-use graph_core::{Analyser, Form, Node, OptionSpec, Patch, Picture};
+use graph_core::{Analyser, Form, Node, OptionSpec, Picture, Report};
 use std::collections::{HashMap, VecDeque};
 
 /// Whether an option is on a node's card. The inspector has every one.
@@ -44,6 +44,7 @@ pub(crate) fn size(node: &Node) -> Vec2 {
         Picture::Code => script::size(node),
         Picture::Envelope => vec2(0.0, 44.0),
         Picture::Trace | Picture::Keys | Picture::Beats => vec2(108.0, 34.0),
+        Picture::Inner => inner_picture(node).map_or(Vec2::ZERO, size),
         _ => Vec2::ZERO,
     }
 }
@@ -62,11 +63,29 @@ pub(crate) fn draw(view: &mut CardView, rect: Rect) {
         Picture::Code => script::draw(view, rect),
         Picture::Envelope => signals::envelope(view, rect),
         Picture::Trace | Picture::Keys | Picture::Beats => signals::trace(view, rect),
+        Picture::Inner => draw_inner(view, rect),
         _ => {}
     }
 }
 
-/// What pictures keep from one frame to the next, by node.
+/// The node whose picture a group shows.
+pub(crate) fn inner_picture(group: &Node) -> Option<&Node> {
+    group.body().and_then(|body| body.node(body.picture.as_ref()?))
+}
+
+/// Draws it as it is inside, so that it can be dragged from here too.
+fn draw_inner(view: &mut CardView, rect: Rect) {
+    let (Some(node), depth) = (inner_picture(view.node), view.model.groups.len()) else { return };
+    view.model.enter(&view.node.id);
+    if view.model.groups.len() > depth {
+        let CardView { ui, pen, model, levels, cache, colour, .. } = view;
+        let (settings, colour) = (model.settings(node), *colour);
+        draw(&mut CardView { ui, pen, model, node, colour, settings, levels, cache }, rect);
+    }
+    view.model.leave_to(depth);
+}
+
+/// What pictures keep from one frame to the next, by the path of their node.
 #[derive(Default)]
 pub(crate) struct PictureCache {
     analysers: HashMap<String, Analyser>,
@@ -76,10 +95,10 @@ pub(crate) struct PictureCache {
 }
 
 impl PictureCache {
-    pub(crate) fn forget_others(&mut self, patch: &Patch) {
-        self.analysers.retain(|id, _| patch.node(id).is_some());
-        self.waveforms.retain(|id, _| patch.node(id).is_some());
-        self.traces.retain(|id, _| patch.node(id).is_some());
+    pub(crate) fn forget_others(&mut self, report: &Report) {
+        self.analysers.retain(|path, _| report.node(path).is_some());
+        self.waveforms.retain(|path, _| report.node(path).is_some());
+        self.traces.retain(|path, _| report.node(path).is_some());
     }
 
     pub(crate) fn wire_analyser(&mut self, source: &Node) -> &mut Analyser {
@@ -100,18 +119,36 @@ pub(crate) struct CardView<'a> {
     pub cache: &'a mut PictureCache,
 }
 
-impl CardView<'_> {
+impl<'a> CardView<'a> {
+    fn path(&self) -> String {
+        self.model.path(&self.node.id)
+    }
+
+    /// For a widget of this node. Nodes in different groups may have the same id.
+    pub(crate) fn id(&self, name: impl std::hash::Hash + std::fmt::Debug) -> Id {
+        Id::unique((self.path(), name))
+    }
+
+    /// `None` if the node is not running.
+    fn reading(&self) -> Option<&'a Reading> {
+        self.levels.of(&self.path())
+    }
+
     /// A parameter with its wires and automation, if the node is running.
     pub(crate) fn live(&self, index: usize) -> Option<f32> {
-        self.levels.of(&self.node.id)?.monitor.param(index)
+        self.reading()?.monitor.param(index)
     }
 
     /// The settings, except where wires or automation move a parameter.
     fn values_of(&self, node: &Node) -> Vec<f32> {
         let mut values = self.model.settings(node);
         for (index, value) in values.iter_mut().enumerate() {
-            if crate::edits::is_modulated(&self.model.patch, node, index) {
-                *value = self.levels.of(&node.id).and_then(|reading| reading.monitor.param(index)).unwrap_or(*value);
+            if self.model.is_modulated(node, index) {
+                *value = self
+                    .levels
+                    .of(&self.model.path(&node.id))
+                    .and_then(|reading| reading.monitor.param(index))
+                    .unwrap_or(*value);
             }
         }
         values
@@ -131,7 +168,7 @@ impl CardView<'_> {
     /// Makes a picture, or a part of it, something to drag. Returns where the pointer is while it is dragged.
     fn grab(&self, rect: Rect, name: &str, help: &str) -> (Response, Option<Pos2>) {
         let name = format!("{} {name}", self.node.id);
-        let response = self.ui.interact(rect, Id::unique(("picture", &name)), Sense::CLICK | Sense::DRAG);
+        let response = self.ui.interact(rect, self.id(("picture", &name)), Sense::CLICK | Sense::DRAG);
         let response = crate::widgets::named(response, egui::Role::Canvas, || name.clone());
         let at = response.interact_pointer_pos().filter(|_| response.dragged_by(PointerButton::Primary));
         (response.on_hover_cursor(CursorIcon::Crosshair).on_hover_text(help), at)
@@ -139,8 +176,7 @@ impl CardView<'_> {
 
     /// A picture's scale, which holds still while a button is down, or it would run away from the pointer.
     fn steady_scale(&self, name: (&str, usize), wanted: f32) -> f32 {
-        let (key, is_down) =
-            (Id::unique(("scale", &self.node.id, name)), self.ui.input(|input| input.pointer.any_down()));
+        let (key, is_down) = (self.id(("scale", name)), self.ui.input(|input| input.pointer.any_down()));
         self.ui.data_mut(|data| {
             let scale = data.get_temp(key).filter(|_| is_down).unwrap_or(wanted);
             data.insert_temp(key, scale);

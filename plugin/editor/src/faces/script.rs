@@ -3,7 +3,7 @@
 use super::CardView;
 use crate::theme;
 use egui::text::LayoutJob;
-use egui::{Align2, FontId, Frame, Id, Rect, TextBuffer, TextEdit, Ui, UiBuilder, Vec2, pos2, vec2};
+use egui::{Align2, FontId, Frame, Rect, TextBuffer, TextEdit, Ui, UiBuilder, Vec2, pos2, vec2};
 use graph_core::{Node, Value};
 
 const TEXT_SIZE: f32 = 10.5;
@@ -24,7 +24,7 @@ pub(super) fn size(node: &Node) -> Vec2 {
 
 pub(super) fn draw(view: &mut CardView, rect: Rect) {
     let (node, pen, mut code) = (view.node, view.well(rect), code_of(view.node));
-    let problem = view.model.report.problems.iter().find(|problem| problem.node() == Some(&node.id));
+    let problem = view.model.report.problems.iter().find(|problem| problem.node() == Some(&view.path()));
     let wrong_line =
         problem.and_then(|problem| problem.cause().strip_prefix("line ")?.split(':').next()?.parse::<usize>().ok());
     let (font, inner) = (pen.font(FontId::monospace(TEXT_SIZE)), rect.shrink(5.0 * pen.zoom));
@@ -37,8 +37,7 @@ pub(super) fn draw(view: &mut CardView, rect: Rect) {
     let ui = &mut view.ui.new_child(UiBuilder::new().id_salt(&node.id).max_rect(room));
     ui.shrink_clip_rect(rect);
     let behind = ui.painter().add(egui::Shape::Noop);
-    let edit =
-        TextEdit::multiline(&mut code).id(Id::unique(("code", &node.id))).code_editor().frame(Frame::NONE).margin(0.0);
+    let edit = TextEdit::multiline(&mut code).id(view.id("code")).code_editor().frame(Frame::NONE).margin(0.0);
     let output = edit.desired_rows(1).desired_width(room.width()).min_size(room.size()).layouter(&mut layout).show(ui);
 
     for (number, row) in (1..).zip(&output.galley.rows) {

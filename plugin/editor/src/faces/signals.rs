@@ -9,14 +9,10 @@ use graph_core::{Picture, Unit};
 const TRACE_POINTS: usize = 90;
 
 pub(super) fn meter(view: &mut CardView, rect: Rect) {
-    let facts = view.model.report.node(&view.node.id);
+    let facts = view.model.facts(&view.node.id);
     let silence =
         vec![0.0; facts.and_then(|facts| facts.outputs.iter().chain(&facts.inputs).next().copied()).unwrap_or(1)];
-    meter::bars(
-        view.pen,
-        rect,
-        view.levels.of(&view.node.id).and_then(|reading| reading.shown.first()).unwrap_or(&silence),
-    );
+    meter::bars(view.pen, rect, view.reading().and_then(|reading| reading.shown.first()).unwrap_or(&silence));
 }
 
 fn note_name(hertz: f32) -> String {
@@ -26,16 +22,16 @@ fn note_name(hertz: f32) -> String {
 }
 
 pub(super) fn trace(view: &mut CardView, rect: Rect) {
-    let (pen, reading) = (view.well(rect), view.levels.of(&view.node.id));
+    let (pen, reading) = (view.well(rect), view.reading());
     let now = |output: usize| reading.and_then(|reading| reading.latest.get(output)?.first().copied()).unwrap_or(0.0);
     // A host with long blocks leaves some frames without a new reading.
-    let held = |output: usize| view.levels.peak(&view.node.id, output);
+    let held = |output: usize| view.levels.peak(&view.path(), output);
     let (value, text) = match view.node.kind().picture {
         Picture::Keys => (now(1) * now(2), (now(0) > 0.0).then(|| note_name(now(0)))),
         Picture::Beats => (now(0), (now(1) > 0.0).then(|| format!("{} BPM", Unit::Plain.format(now(1).into())))),
         _ => (now(0), Some(format!("{:.2}", held(0)))),
     };
-    let trace = view.cache.traces.entry(view.node.id.clone()).or_insert_with(|| [0.0; TRACE_POINTS].into());
+    let trace = view.cache.traces.entry(view.model.path(&view.node.id)).or_insert_with(|| [0.0; TRACE_POINTS].into());
     trace.pop_front();
     trace.push_back(value);
     let top = trace.iter().copied().fold(1.0, f32::max);
@@ -60,7 +56,7 @@ pub(super) fn envelope(view: &mut CardView, rect: Rect) {
         0.0,
     ));
     pen.area(points.collect(), inner.bottom(), view.colour);
-    let level = view.levels.peak(&view.node.id, 0).min(1.0);
+    let level = view.levels.peak(&view.path(), 0).min(1.0);
     pen.painter.hline(
         rect.x_range(),
         point(0.0, level).y,

@@ -47,7 +47,9 @@ pub(crate) fn show(ui: &mut Ui, model: &mut Model, inspected: &mut Option<String
 }
 
 fn contents(ui: &mut Ui, model: &mut Model, node: &Node) {
-    ui.label(RichText::new(node.kind().summary).small().weak());
+    let described = node.body().map(|body| &*body.description).filter(|text| !text.is_empty());
+    let summary = described.unwrap_or(node.kind().summary);
+    ui.label(RichText::new(summary).small().weak());
     let label = node.label.as_deref().unwrap_or_default();
     if let Some(label) = row(ui, "Name", "What the canvas calls it.", |ui| field::text(ui, "Node name", label, FIELD)) {
         model
@@ -62,7 +64,7 @@ fn contents(ui: &mut Ui, model: &mut Model, node: &Node) {
     if node.kind().is_source() || node.params().iter().any(|param| !param.automation.is_empty()) {
         section(ui, "Timing", true, |ui| timing(ui, model, node));
     }
-    if !node.inputs().is_empty() {
+    if !node.inputs().is_empty() && node.channel_specs().iter().any(|spec| node.uses(spec.name)) {
         section(ui, "Channels", false, |ui| options::show_all(ui, model, node, &node.channel_specs()));
     }
 }

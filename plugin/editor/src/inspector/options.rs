@@ -87,8 +87,9 @@ fn control(ui: &mut Ui, model: &mut Model, node: &Node, spec: &OptionSpec, name:
 pub(super) fn typed_numbers(ui: &mut Ui, model: &mut Model, node: &Node, name: &str, list: &[f64]) -> Option<Vec<f64>> {
     let text = field::text(ui, name, &list.iter().map(f64::to_string).collect::<Vec<_>>().join(", "), FIELD)?;
     let words = text.split([',', ';', ' ', '[', ']']).filter(|word| !word.is_empty());
+    let path = model.path(&node.id);
     let number =
-        |word: &str| word.parse().map_err(|_| Error::new(format!("\"{word}\" is not a number")).at_node(&node.id));
+        |word: &str| word.parse().map_err(|_| Error::new(format!("\"{word}\" is not a number")).at_node(&path));
     model.notices.unwrap(words.map(number).collect())
 }
 

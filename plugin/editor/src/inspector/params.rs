@@ -16,8 +16,12 @@ const MOST_LISTED: usize = 100;
 pub(super) fn show(ui: &mut Ui, model: &mut Model, node: &Node) {
     let settings = model.settings(node);
     for (index, (spec, before)) in node.param_specs().iter().zip(node.params()).enumerate() {
+        // Of a group's knobs, most turn nothing.
+        if node.body().is_some() && !node.uses(&spec.name) {
+            continue;
+        }
         let (taper, mut param) = (taper_of(&model.patch, node, index), before.clone());
-        row(ui, &names::words(&spec.name), spec.doc, |ui| {
+        row(ui, &names::param(node, &spec.name), spec.doc, |ui| {
             Popup::menu(&icon_button(ui, Icon::Menu, &format!("More for {}", spec.name)))
                 .show(|ui| param_menu::show(ui, model, node, index));
             if let Some(note) = param.sync {

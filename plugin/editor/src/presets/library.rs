@@ -14,7 +14,7 @@ pub(crate) enum Source {
 }
 
 impl Source {
-    pub(super) fn open(&self) -> Result<Patch> {
+    pub(crate) fn open(&self) -> Result<Patch> {
         let path = match self {
             Self::Factory(name) => return preset::factory_named(name),
             Self::File(path) => path,
@@ -27,7 +27,7 @@ impl Source {
     }
 }
 
-pub(super) struct Entry {
+pub(crate) struct Entry {
     pub source: Source,
     pub name: String,
     pub category: String,
@@ -40,7 +40,7 @@ impl Entry {
         Self { source, name: patch.name, category, description: patch.description }
     }
 
-    pub(super) fn is_users(&self) -> bool {
+    pub(crate) fn is_users(&self) -> bool {
         matches!(self.source, Source::File(_))
     }
 }
@@ -49,10 +49,13 @@ fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
+pub(crate) fn factory() -> Vec<Entry> {
+    preset::factory().map(|(name, patch)| Entry::new(Source::Factory(name), patch)).collect()
+}
+
 /// By category, then name. A file that cannot be read is listed too, with the reason.
-pub(super) fn scan() -> Vec<Entry> {
-    let mut entries: Vec<Entry> =
-        preset::factory().map(|(name, patch)| Entry::new(Source::Factory(name), patch)).collect();
+pub(crate) fn scan() -> Vec<Entry> {
+    let mut entries = factory();
     let mut folders = vec![(preset::user_folder(), 1)];
     while let Some((folder, depth)) = folders.pop() {
         for (path, is_folder) in FileKind::Preset.list(&folder).unwrap_or_default() {

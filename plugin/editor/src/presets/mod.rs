@@ -1,7 +1,7 @@
 //! Loading, stepping through and saving presets.
 
 mod browser;
-mod library;
+pub(crate) mod library;
 mod save;
 
 use crate::canvas::arrange;
@@ -43,7 +43,7 @@ impl Presets {
         Self {
             source: None,
             tried: None,
-            compared: (model.patch.clone(), false),
+            compared: (model.whole.clone(), false),
             saved,
             crossings: Vec::new(),
             seen: model.session.patch(),
@@ -78,23 +78,24 @@ impl Presets {
 
     /// The source, unless an undo has led to a patch of another name.
     fn own_source(&self, model: &Model) -> Option<&Source> {
-        self.source.as_ref().filter(|_| self.saved.name == model.patch.name)
+        self.source.as_ref().filter(|_| self.saved.name == model.whole.name)
     }
 
     fn has_changes(&mut self, model: &Model) -> bool {
-        if !Arc::ptr_eq(&self.compared.0, &model.patch) {
-            let mut patch = Patch::clone(&model.patch);
-            patch.macros.iter_mut().for_each(|each| each.value = Control::Macro(each.slot).initial(&self.saved));
-            self.compared = (model.patch.clone(), patch != *self.saved);
+        if !Arc::ptr_eq(&self.compared.0, &model.whole) {
+            let mut patch = Patch::clone(&model.whole);
+            Control::of_presets().for_each(|control| control.store(&mut patch, control.initial(&self.saved)));
+            self.compared = (model.whole.clone(), patch != *self.saved);
         }
-        self.compared.1
-            || self.saved.macros.iter().any(|each| (each.value - model.control(Control::Macro(each.slot))).abs() > 1e-4)
+        let mut saved =
+            self.saved.macros.iter().map(|each| Control::Macro(each.slot)).chain([Control::Mix, Control::Output]);
+        self.compared.1 || saved.any(|control| (control.initial(&self.saved) - model.control(control)).abs() > 1e-4)
     }
 
     pub(crate) fn show_bar(&mut self, ui: &mut Ui, model: &mut Model, width: f32) {
         self.follow_undo(model);
         let (has_changes, name) =
-            (self.has_changes(model), if model.patch.name.is_empty() { "Untitled" } else { &model.patch.name });
+            (self.has_changes(model), if model.whole.name.is_empty() { "Untitled" } else { &model.whole.name });
         let (rect, response) = ui.allocate_exact_size(vec2(width, 26.0), Sense::click());
         let pen = Pen::plain(ui);
         pen.fill(rect, 5.0, if response.hovered() { theme::GRID } else { theme::WELL });
@@ -116,7 +117,7 @@ impl Presets {
         let label = if has_changes { "Presets (unsaved changes)" } else { "Presets" };
         response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, label));
         if response
-            .on_hover_text(if model.patch.description.is_empty() { label } else { &model.patch.description })
+            .on_hover_text(if model.whole.description.is_empty() { label } else { &model.whole.description })
             .clicked()
         {
             self.browser = Some(Browser::default());
@@ -130,13 +131,20 @@ impl Presets {
         let is_asked = ui.memory(|memory| memory.top_modal_layer().is_none())
             && ui.input_mut(|input| input.consume_shortcut(&SAVE));
         if ui.button("Save").clicked() || is_asked {
-            self.form = Some(SaveForm::new(&model.patch));
+            self.form = Some(SaveForm::new(&model.whole, None));
         }
+    }
+
+    /// Asks for the name under which a group that is shown joins the presets.
+    pub(crate) fn save_group(&mut self, model: &mut Model, id: &str) {
+        let preset = model.patch_as_heard().preset_of(id);
+        self.form =
+            model.notices.unwrap(preset).map(|preset| SaveForm::new(&preset.clone(), Some((id.to_owned(), preset))));
     }
 
     /// Without a source, the name has to do.
     fn is_current(&self, entry: &Entry, model: &Model) -> bool {
-        self.own_source(model).map_or(entry.name == model.patch.name, |source| *source == entry.source)
+        self.own_source(model).map_or(entry.name == model.whole.name, |source| *source == entry.source)
     }
 
     fn step(&mut self, model: &mut Model, step: isize) {
@@ -203,7 +211,7 @@ fn adopt(editor: &mut Editor, source: Option<Source>, patch: graph_core::Result<
     match patch.and_then(load) {
         Ok(before) => {
             editor.presets.note_crossing(&before);
-            editor.presets.mark_saved(source, Arc::new(Patch::clone(&editor.model.patch)));
+            editor.presets.mark_saved(source, Arc::new(Patch::clone(&editor.model.whole)));
             editor.presets.note_crossing(&editor.model.session.patch());
             editor.canvas.fit();
         }
@@ -214,7 +222,10 @@ fn adopt(editor: &mut Editor, source: Option<Source>, patch: graph_core::Result<
 
 /// With `is_preset`, the file becomes the one that the patch counts as saved in.
 fn write(model: &mut Model, path: PathBuf, is_preset: bool) {
-    let patch = model.patch_to_save();
+    write_patch(model, model.patch_to_save(), path, is_preset);
+}
+
+fn write_patch(model: &mut Model, patch: Patch, path: PathBuf, is_preset: bool) {
     model.jobs.run(
         move || preset::save(&patch, &path).map(|()| (path, patch)),
         move |editor, result| {
@@ -230,7 +241,7 @@ fn write(model: &mut Model, path: PathBuf, is_preset: bool) {
 
 pub(crate) fn menu(ui: &mut Ui, model: &mut Model, presets: &mut Presets) {
     let near = if let Some(Source::File(path)) = &presets.source { path.clone() } else { preset::user_folder() };
-    let stem = library::file_stem(&model.patch.name);
+    let stem = library::file_stem(&model.whole.name);
     if ui.button("New patch").clicked() {
         model.jobs.run(|| Ok(Patch::default()), |editor, patch| adopt(editor, None, patch));
     }

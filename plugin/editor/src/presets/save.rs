@@ -1,4 +1,4 @@
-//! The form that saves the patch among the user's presets.
+//! The form that saves the patch, or a group, among the user's presets.
 
 use super::library::{Source, file_stem};
 use crate::model::Model;
@@ -6,27 +6,31 @@ use crate::theme;
 use crate::widgets::{caption, dialog, main_button};
 use egui::{Context, Key, TextEdit, vec2};
 use graph_core::{Patch, preset};
+use std::path::PathBuf;
 
 pub(super) struct SaveForm {
     name: String,
     category: String,
     description: String,
+    /// If it is a group that is saved: its id, and its preset.
+    group: Option<(String, Patch)>,
     is_new: bool,
 }
 
 impl SaveForm {
-    pub(super) fn new(patch: &Patch) -> Self {
+    pub(super) fn new(patch: &Patch, group: Option<(String, Patch)>) -> Self {
         Self {
             name: patch.name.clone(),
             category: patch.category.clone(),
             description: patch.description.clone(),
+            group,
             is_new: true,
         }
     }
 
     /// Returns whether it stays open. `source` is where the patch came from.
     pub(super) fn show(&mut self, ctx: &Context, model: &mut Model, source: Option<&Source>) -> bool {
-        dialog(ctx, "Save preset", 440.0, |ui| {
+        dialog(ctx, if self.group.is_some() { "Save as node" } else { "Save preset" }, 440.0, |ui| {
             let mut is_confirmed = false;
             for (name, text) in
                 [("Name", &mut self.name), ("Category", &mut self.category), ("Description", &mut self.description)]
@@ -40,9 +44,10 @@ impl SaveForm {
                 field.accessible_name(format!("Preset {}", name.to_lowercase()));
             }
             // Under its old name, a preset goes back into the file that it came from.
-            let own = if let Some(Source::File(path)) = source { Some(path) } else { None };
+            let own =
+                if let Some(Source::File(path)) = source.filter(|_| self.group.is_none()) { Some(path) } else { None };
             let named = preset::user_folder().join(format!("{}.json", file_stem(&self.name)));
-            let path = own.filter(|_| self.name == model.patch.name).unwrap_or(&named).clone();
+            let path = own.filter(|_| self.name == model.whole.name).unwrap_or(&named).clone();
             let replaces_another = path.exists() && own != Some(&path);
             ui.add(egui::Label::new(egui::RichText::new(path.display().to_string()).small().weak()).wrap());
             if replaces_another {
@@ -55,14 +60,26 @@ impl SaveForm {
                 )
             });
             let (is_saved, is_cancelled) = (buttons.inner.0 || (is_confirmed && !replaces_another), buttons.inner.1);
-            let [name, category, description] =
-                [&self.name, &self.category, &self.description].map(|text| text.trim().to_owned());
-            if is_saved
-                && model.change(|patch| (patch.name, patch.category, patch.description) = (name, category, description))
-            {
-                super::write(model, path, true);
+            if is_saved {
+                self.save(model, path);
             }
             !is_saved && !is_cancelled
         })
+    }
+
+    fn save(&mut self, model: &mut Model, path: PathBuf) {
+        let words = [&self.name, &self.category, &self.description].map(|text| text.trim().to_owned());
+        let describe = |patch: &mut Patch| {
+            [patch.name, patch.category, patch.description] = words.clone();
+            Ok(())
+        };
+        let result = match self.group.take() {
+            Some((id, mut preset)) => describe(&mut preset).and_then(|()| {
+                super::write_patch(model, preset, path, false);
+                model.try_edit(|patch| patch.edit_group(&id, describe))
+            }),
+            None => model.edit_in(&[], describe).map(|()| super::write(model, path, true)),
+        };
+        model.notices.unwrap(result);
     }
 }

@@ -1,6 +1,6 @@
 //! How a knob's turn, from 0 to 1, maps to a value.
 
-use graph_core::{Range, Unit};
+use graph_core::{MacroTarget, Range, Unit};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Curve {
@@ -16,11 +16,13 @@ pub(crate) struct Taper {
     pub ends: (f32, f32),
     curve: Curve,
     is_whole: bool,
+    /// For a group's knob, which speaks of its first target: that one's unit, its ends, and whether it is log.
+    reading: Option<(Unit, [f32; 2], bool)>,
 }
 
 impl Taper {
     pub(crate) fn linear(unit: Unit, limits: (f32, f32)) -> Self {
-        Self { unit, limits, ends: limits, curve: Curve::Power(1.0), is_whole: false }
+        Self { unit, limits, ends: limits, curve: Curve::Power(1.0), is_whole: false, reading: None }
     }
 
     pub(crate) fn of(range: Range) -> Self {
@@ -47,6 +49,23 @@ impl Taper {
             unit => (unit, target.knob.1 - target.knob.0, 2.0),
         };
         Self { ends: (-reach, reach), curve: Curve::Power(power), ..Self::linear(unit, (f32::MIN, f32::MAX)) }
+    }
+
+    /// A group's knob, which turns `target`, whose own taper is `inner`.
+    pub(crate) fn speaking_of(self, target: &MacroTarget, inner: Self) -> Self {
+        let ends = [target.min, target.max];
+        let reading = match inner.range_read() {
+            None => Some((inner.unit, ends, target.is_log)),
+            Some((unit, range)) => (!target.is_log).then(|| (unit, ends.map(|end| range.value_at(end)), range.is_log)),
+        };
+        Self { reading, ..self }
+    }
+
+    fn range_read(self) -> Option<(Unit, MacroTarget)> {
+        let (unit, [min, max], is_log) = self.reading?;
+        let mut range = MacroTarget::new("", "", min, max);
+        range.is_log = is_log;
+        Some((unit, range))
     }
 
     pub(crate) fn is_log(self) -> bool {
@@ -87,10 +106,17 @@ impl Taper {
     }
 
     pub(crate) fn text(self, value: f32) -> String {
-        if self.is_whole { format!("{value:.0}") } else { self.unit.format(value.into()) }
+        match self.range_read() {
+            Some((unit, range)) => unit.format(range.value_at(value).into()),
+            None if self.is_whole => format!("{value:.0}"),
+            None => self.unit.format(value.into()),
+        }
     }
 
     pub(crate) fn parse(self, text: &str) -> Option<f32> {
-        self.unit.parse(text).map(|value| self.admit(value as f32))
+        match self.range_read() {
+            Some((unit, range)) => unit.parse(text).map(|value| range.position_of(value as f32)),
+            None => self.unit.parse(text).map(|value| self.admit(value as f32)),
+        }
     }
 }

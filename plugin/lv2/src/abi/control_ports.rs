@@ -1,7 +1,7 @@
 //! Keeps an instance's controls in step with its control ports. The ports are the host's, and are what it saves. A value
 //! from the editor stands until the host has had the time to put it into its port.
 
-use crate::ports::{self, FROM_PATCH};
+use crate::ports;
 use atomic_float::AtomicF32;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
@@ -13,7 +13,7 @@ const PATIENCE_SECONDS: u32 = 1;
 
 #[derive(Default)]
 struct Slot {
-    /// What `FROM_PATCH` stands for.
+    /// What the port's default stands for.
     from_patch: AtomicF32,
     is_from_patch: AtomicBool,
     /// The port as it was last followed, or NaN if it is to be followed whatever it holds.
@@ -33,7 +33,7 @@ impl ControlPorts {
         ports
     }
 
-    /// Takes the macros' values of a restored patch, for the ports that leave theirs to it.
+    /// Takes the values of a restored patch, for the ports that leave theirs to it.
     pub(super) fn adopt_patch(&self) {
         let patch = self.instance.session.patch();
         for (control, slot) in Control::all().zip(&self.slots) {
@@ -52,7 +52,7 @@ impl ControlPorts {
 
     fn meaning(&self, control: Control, port: f32) -> f32 {
         let slot = &self.slots[control.index()];
-        let is_from_patch = matches!(control, Control::Macro(_)) && (port - FROM_PATCH).abs() < FROM_PATCH / 2.0;
+        let is_from_patch = ports::stands_for_patch(control, port);
         slot.is_from_patch.store(is_from_patch, Relaxed);
         if is_from_patch { slot.from_patch.load(Relaxed) } else { ports::convert(control, port) }
     }
