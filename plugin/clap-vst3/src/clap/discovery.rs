@@ -1,6 +1,6 @@
 //! Lists the factory's and the user's presets for a host's browser.
 
-use super::presets::read_file;
+use super::presets::{factory_folder, read_file};
 use super::{c_str, c_string};
 use crate::class::CLASSES;
 use clap_sys::factory::preset_discovery::*;
@@ -8,6 +8,7 @@ use clap_sys::universal_plugin_id::clap_universal_plugin_id;
 use clap_sys::version::CLAP_VERSION;
 use graph_core::{Patch, preset};
 use std::ffi::{CStr, c_char, c_void};
+use std::path::PathBuf;
 use std::ptr::null;
 use weft_instance::guarded;
 
@@ -62,6 +63,20 @@ extern "C" fn extension(_: *const Provider, _: *const c_char) -> *const c_void {
     null()
 }
 
+/// Offers each factory preset as a file, and returns their folder. Several presets within the plugin are as valid, but
+/// hang clap-validator 0.4.1, so that way is only for a folder that cannot be written.
+fn write_factory_files() -> Option<PathBuf> {
+    let folder = factory_folder()?;
+    for (key, patch) in preset::factory() {
+        let path = folder.join(key).with_extension("json");
+        // A host reads a file again when its time changes.
+        if std::fs::read_to_string(&path).ok() != Some(preset::to_text(&patch)) {
+            preset::save(&patch, &path).ok()?;
+        }
+    }
+    Some(folder)
+}
+
 unsafe extern "C" fn declare(provider: *const Provider) -> bool {
     // SAFETY: the provider came from `create`, and its indexer outlives it.
     let indexer = unsafe { &*(*provider).provider_data.cast::<clap_preset_discovery_indexer>() };
@@ -73,26 +88,24 @@ unsafe extern "C" fn declare(provider: *const Provider) -> bool {
         description: null(),
         file_extension: c"json".as_ptr(),
     };
-    let factory = clap_preset_discovery_location {
-        flags: CLAP_PRESET_DISCOVERY_IS_FACTORY_CONTENT,
-        name: c"Weft factory presets".as_ptr(),
-        kind: CLAP_PRESET_DISCOVERY_LOCATION_PLUGIN,
-        location: null(),
-    };
     // A host can only watch a folder that exists.
-    let folder =
+    let users =
         std::path::absolute(preset::user_folder()).ok().filter(|folder| std::fs::create_dir_all(folder).is_ok());
-    let folder = folder.map(|folder| c_string(&folder.to_string_lossy()));
-    let users = folder.as_ref().map(|folder| clap_preset_discovery_location {
-        flags: CLAP_PRESET_DISCOVERY_IS_USER_CONTENT,
-        name: c"Weft user presets".as_ptr(),
-        kind: CLAP_PRESET_DISCOVERY_LOCATION_FILE,
-        location: folder.as_ptr(),
-    });
+    let factory = (CLAP_PRESET_DISCOVERY_IS_FACTORY_CONTENT, c"Weft factory presets", write_factory_files());
+    let users = users.map(|folder| (CLAP_PRESET_DISCOVERY_IS_USER_CONTENT, c"Weft user presets", Some(folder)));
     // SAFETY: the host copies what it is given.
     unsafe {
         declare_type(indexer, &files);
-        [factory].iter().chain(&users).for_each(|location| _ = declare_location(indexer, location));
+        for (flags, name, folder) in [factory].into_iter().chain(users) {
+            let folder = folder.map(|folder| c_string(&folder.to_string_lossy()));
+            let kind = if folder.is_some() {
+                CLAP_PRESET_DISCOVERY_LOCATION_FILE
+            } else {
+                CLAP_PRESET_DISCOVERY_LOCATION_PLUGIN
+            };
+            let location = folder.as_deref().map_or(null(), CStr::as_ptr);
+            declare_location(indexer, &clap_preset_discovery_location { flags, name: name.as_ptr(), kind, location });
+        }
     }
     true
 }
@@ -121,14 +134,12 @@ unsafe extern "C" fn list(
     })
 }
 
-/// Returns whether the host wants more. Only a factory preset has a key.
+/// Returns whether the host wants more. Only a preset within the plugin has a key.
 ///
 /// # Safety
 /// The receiver is the host's.
 unsafe fn offer(receiver: &Receiver, patch: &Patch, key: Option<&str>) -> bool {
     let (name, key) = (c_string(&patch.name), key.map(c_string));
-    let content =
-        if key.is_some() { CLAP_PRESET_DISCOVERY_IS_FACTORY_CONTENT } else { CLAP_PRESET_DISCOVERY_IS_USER_CONTENT };
     // SAFETY: the host copies each string during its call.
     unsafe {
         let load_key = key.as_deref().map_or(null(), CStr::as_ptr);
@@ -139,7 +150,6 @@ unsafe fn offer(receiver: &Receiver, patch: &Patch, key: Option<&str>) -> bool {
             let id = clap_universal_plugin_id { abi: c"clap".as_ptr(), id: id.as_ptr() };
             receiver.add_plugin_id.inspect(|add| add(receiver, &id));
         }
-        receiver.set_flags.inspect(|set| set(receiver, content));
         let words = [
             (receiver.set_description, patch.description.clone()),
             (receiver.add_feature, patch.category.to_lowercase()),

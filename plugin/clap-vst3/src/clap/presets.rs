@@ -7,9 +7,13 @@ use clap_sys::factory::preset_discovery::*;
 use clap_sys::plugin::clap_plugin;
 use graph_core::{Error, Patch, Result, preset};
 use std::ffi::{CStr, c_char};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(super) static LOAD: clap_plugin_preset_load = clap_plugin_preset_load { from_location: Some(load) };
+
+pub(super) fn factory_folder() -> Option<PathBuf> {
+    Some(dirs::cache_dir()?.join("Weft").join("factory-presets"))
+}
 
 /// Reads the file at a location with `read`. A preset with no name goes by its file's.
 pub(super) fn read_file(location: Option<&CStr>, read: fn(&Path) -> Result<Patch>) -> Result<Patch> {
@@ -18,6 +22,10 @@ pub(super) fn read_file(location: Option<&CStr>, read: fn(&Path) -> Result<Patch
     let path = Path::new(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(location.to_bytes()));
     #[cfg(not(unix))]
     let path = Path::new(location.to_str().map_err(Error::new)?);
+    if path.parent() == factory_folder().as_deref() {
+        // The cache may have been cleared since the host looked.
+        return preset::factory_named(&path.file_stem().unwrap_or_default().to_string_lossy());
+    }
     let mut patch = read(path)?;
     if patch.name.is_empty() {
         patch.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
