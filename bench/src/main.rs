@@ -17,6 +17,7 @@ fn main() {
         println!("\n| figure | result |\n|---|---|");
         steadiness(&input);
         scaling(&input);
+        groups(&input);
         script(&input);
         editor();
     }
@@ -88,6 +89,20 @@ fn scaling(input: &Channels) {
     loose.wires.retain(|wire| wire.to != "out" || wire.from == "s0_1");
     let [loose, alone] = best(|| [&loose, &workloads::mixer(1)].map(|patch| render(patch, input, 128)));
     println!("| 1,000 nodes that reach no output beside one strip, over that strip | {:.2} |", loose / alone);
+}
+
+fn groups(input: &Channels) {
+    let ratio = |(_, flat): (_, Patch)| {
+        let mut grouped = flat.clone();
+        grouped.group(&flat.nodes.iter().map(|node| &node.id).collect::<Vec<_>>()).expect("it has nodes");
+        let [flat, grouped] = best(|| [&flat, &grouped].map(|patch| render(patch, input, 128)));
+        (grouped / flat).ln()
+    };
+    let ratios: Vec<f64> = workloads::all().into_iter().map(ratio).collect();
+    let [mean, most] =
+        [ratios.iter().sum::<f64>() / ratios.len() as f64, ratios.iter().copied().fold(f64::MIN, f64::max)]
+            .map(f64::exp);
+    println!("| Each patch above as a group, over itself: the geometric mean, and the most | {mean:.2}, {most:.2} |");
 }
 
 fn script(input: &Channels) {

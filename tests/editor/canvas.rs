@@ -139,7 +139,7 @@ fn the_settings_hold_the_channel_rule_and_every_kind_can_show_them() {
         let mut screen = Screen::new(patch);
         screen.menu(screen.title("x"), &["All settings"]);
         let node = screen.patch().node("x").unwrap().clone();
-        if node.inputs().is_empty() {
+        if node.inputs().is_empty() || node.body().is_some() {
             continue;
         }
         screen.click("Channels");

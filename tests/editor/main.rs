@@ -1,6 +1,7 @@
 //! The editor's gestures, through its real widgets.
 
 mod canvas;
+mod groups;
 mod knobs;
 mod pictures;
 mod presets;

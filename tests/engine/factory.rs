@@ -58,7 +58,7 @@ fn every_macro_changes_the_sound_and_none_runs_away() {
 fn the_presets_show_off_the_kinds() {
     let kinds: Vec<&str> = preset::factory().flat_map(|(_, patch)| patch.nodes).map(|node| node.kind().name).collect();
     let unused: Vec<&str> = KINDS.iter().map(|kind| kind.name).filter(|name| !kinds.contains(name)).collect();
-    assert_eq!(unused, ["iir", "listener", "constant", "bufferSource"]);
+    assert_eq!(unused, ["iir", "listener", "constant", "bufferSource", "copy", "group"]);
 }
 
 #[test]

@@ -105,7 +105,7 @@ fn a_refusal_names_the_file_the_place_the_cause_and_the_nearest_spelling() {
         ("\"param\": \"frequency\"", "\"param\": \"freq\"", &["node \"wah\"", "did you mean \"frequency\"?"]),
         ("\"id\": \"verb\"", "\"id\": \"wah\"", &["node \"wah\"", "repeated"]),
         ("\"to\": \"out\"", "\"to\": \"wah\"", &["loop", "without a delay", "\"wah\", \"verb\""]),
-        ("\"weft\": 1", "\"weft\": 2, \"fromTheFuture\": 0", &["newer"]),
+        ("\"weft\": 1", "\"weft\": 3, \"fromTheFuture\": 0", &["newer"]),
         ("\"weft\": 1,", "", &["not a Weft preset"]),
         ("connections", "conections", &["did you mean \"connections\"?"]),
         ("\"buffer\": \"hall\"", "\"buffer\": \"hal\"", &["node \"verb\"", "no asset \"hal\"; did you mean \"hall\"?"]),

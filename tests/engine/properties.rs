@@ -4,11 +4,11 @@ use graph_core::{Patch, preset};
 use weft_tests::*;
 
 /// Sound, a pause in which nodes fall asleep, and sound again.
-fn input(seed: u64) -> Channels {
+pub(crate) fn input(seed: u64) -> Channels {
     joined(joined(noise(2, 3001, seed), silence(2, 4003)), noise(2, 2000, seed))
 }
 
-fn play(patch: &Patch, seed: u64, blocks: Blocks) -> Channels {
+pub(crate) fn play(patch: &Patch, seed: u64, blocks: Blocks) -> Channels {
     let mut rig = Rig::new(patch.clone(), 2).in_blocks(blocks);
     rig.processor.set_transport(true, Some(133.0), Some(0.0));
     rig.processor.midi(&[0x90, 50, 90]);
@@ -17,7 +17,7 @@ fn play(patch: &Patch, seed: u64, blocks: Blocks) -> Channels {
     joined(first, rig.play(&cut(&input(seed), 1111..)))
 }
 
-fn each_patch(check: impl Fn(u64, Patch)) {
+pub(crate) fn each_patch(check: impl Fn(u64, Patch)) {
     random::cases(300).for_each(|seed| check(seed, random::patch(seed, format(RATE, 2, 2))));
 }
 

@@ -67,7 +67,7 @@ fn the_first_block_after_a_restore_is_right() {
             rig.processor = rig.session.activate(format(RATE, 2, 2)).unwrap();
         }
         assert!(rig.play(&input) == render(&patch, &input), "{moment}");
-        assert_eq!((&*rig.session.patch(), rig.session.view()), (&patch, view));
+        assert_eq!((rig.session.save_state(), rig.session.view()), (saved.session.save_state(), view));
     }
 }
 
@@ -76,7 +76,7 @@ fn unreadable_state_passes_audio_says_why_and_is_kept_until_replaced() {
     let good = Rig::new(effect("gain", json!({"gain": 0.5})), 2).session.save_state();
     let bad = [
         (good[..good.len() / 2].to_owned(), "broken JSON"),
-        (good.replace("\"weft\":1", "\"weft\":2"), "newer"),
+        (good.replace("\"weft\":2", "\"weft\":3"), "newer"),
         (good.replace("\"gain\",", "\"gian\","), "no kind"),
     ];
     for (state, reason) in bad {

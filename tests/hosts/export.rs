@@ -77,6 +77,46 @@ fn exports_follow_the_rate_the_tempo_and_a_macro() {
 }
 
 #[test]
+fn groups_copies_and_mixes_null_in_chromium() {
+    let dark = with_macro(body("biquad", json!({})), 1, 0.5, "x.frequency", json!([200, 8000, "log"]));
+    let bank = json!({"c": ["copy"], "band": ["biquad", {"type": "bandpass", "frequency": 900, "Q": 4}]});
+    let mut bank = preset_json(bank, "in>band>out c:1>band.detune");
+    bank["connections"][2]["amount"] = 2400.into();
+    let mut swept = preset_json(
+        json!({"g": ["group", {"patch": dark}], "lfo": ["oscillator", {"frequency": 2}]}),
+        "in>g>out lfo>g.macro1 lfo>g.mix",
+    );
+    swept["connections"][2]["amount"] = 0.3.into();
+    let mut own = body("compressor", json!({}));
+    (own["mix"], own["outputDb"]) = (0.5.into(), (-6).into());
+    let presets = [
+        (
+            "nested",
+            with_macro(
+                body("group", json!({"patch": body("group", json!({"preset": "dub-echo"})), "mix": 0.6})),
+                1,
+                0.0,
+                "x.gain",
+                json!([0.1, 1]),
+            ),
+        ),
+        ("handed", with_macro(body("group", json!({"patch": dark})), 1, 0.0, "x.macro1", json!([1, 0.2]))),
+        ("synced", body("group", json!({"preset": "dub-echo", "sync": {"macro2": "1/8"}}))),
+        ("bank", body("group", json!({"patch": bank, "copies": 5}))),
+        ("swept", with_macro(swept, 1, 0.0, "g.macro1", json!([0.2, 0.6]))),
+        ("squeezed", with_macro(body("compressor", json!({})), 1, 0.0, "x.mix", json!([0, 0.5]))),
+        ("off", body("group", json!({"preset": "hall", "bypass": true}))),
+        ("own", own),
+    ];
+    assert_all_null(
+        presets.iter().map(|(name, json)| (name.to_string(), parse(json))).collect(),
+        RATE,
+        100.0,
+        Some(0.75),
+    );
+}
+
+#[test]
 fn the_demo_page_plays_and_shows_names_as_text() {
     let (folder, mut patch) = (Folder::default(), fader());
     let name = "</script></title><img src=x onerror=\"escaped=1\">*/`${escaped=1}`'\u{2028}escaped=1//";
@@ -96,6 +136,7 @@ fn what_differs_is_a_warning_and_what_cannot_go_writes_nothing() {
     for (kind, options, status, cause) in [
         ("panner", json!({"doppler": true}), 1, "Doppler"),
         ("compressor", json!({"lookAhead": 0}), 1, "look-ahead"),
+        ("group", json!({"preset": "drive", "oversample": "2x"}), 1, "oversampled"),
         ("script", json!({"code": "}); escaped = 1; ({"}), 1, "line 1"),
         ("panner", json!({"panningModel": "HRTF"}), 0, "HRTF"),
         ("gain", json!({"restart": "transport"}), 0, "never restarts"),

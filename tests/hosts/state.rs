@@ -40,7 +40,7 @@ fn state_from_a_newer_weft_passes_audio_and_is_kept<D: Driver>() {
     let mut plugin = D::playing(&fader(), 2);
     let mut state = plugin.save();
     let version = find(&state, "weft").unwrap();
-    *state[version..].iter_mut().find(|byte| **byte == b'1').unwrap() = b'9';
+    *state[version..].iter_mut().find(|byte| **byte == b'2').unwrap() = b'9';
     // In CLAP and VST3, it may also have parameters and fields that this one does not know.
     for (word, by) in [("macro16", "macro17"), (r#""fields":{"#, r#""fields":{"later":"kept","#)] {
         state = replaced(&state, word, by.as_bytes()).unwrap_or(state);

@@ -28,8 +28,19 @@ pub fn preset_json(nodes: Json, wires: &str) -> Json {
     let node = |(id, spec): (&String, &Json)| {
         let mut options = spec[1].as_object().cloned().unwrap_or_default();
         let mut node = json!({"id": id, "kind": spec[0]});
-        for field in ["automation", "automationRate", "sync", "start", "stop", "restart", "bypass", "position", "label"]
-        {
+        for field in [
+            "automation",
+            "automationRate",
+            "sync",
+            "start",
+            "stop",
+            "restart",
+            "bypass",
+            "position",
+            "label",
+            "patch",
+            "preset",
+        ] {
             options.remove(field).into_iter().for_each(|value| node[field] = value);
         }
         node["options"] = options.into();
@@ -51,7 +62,7 @@ pub fn preset_json(nodes: Json, wires: &str) -> Json {
         let ((from, _, output, _), (to, input, _, param)) = (parts(pair.0), parts(pair.1));
         connections.push(json!({"from": from, "output": output, "to": to, "input": input, "param": param}));
     }
-    json!({"weft": 1, "nodes": all.as_object().unwrap().iter().map(node).collect::<Json>(), "connections": connections})
+    json!({"weft": 2, "nodes": all.as_object().unwrap().iter().map(node).collect::<Json>(), "connections": connections})
 }
 
 /// The patch of `preset_json`.
@@ -67,6 +78,24 @@ pub fn effect(kind: &str, options: Json) -> Patch {
 /// One node `x` that plays into the output.
 pub fn source(kind: &str, options: Json) -> Patch {
     patch(json!({"x": [kind, options]}), "x>out")
+}
+
+/// Gives a preset or a group's patch a macro with one target. `range` may have `"log"` as its third item.
+pub fn with_macro(mut preset: Json, slot: usize, value: f64, target: &str, range: Json) -> Json {
+    let (node, param) = target.split_once('.').unwrap();
+    let target = json!({"node": node, "param": param, "min": range[0], "max": range[1], "curve": range[2]});
+    let mut macros = preset["macros"].as_array().cloned().unwrap_or_default();
+    match macros.iter_mut().find(|each| each["slot"] == slot) {
+        Some(each) => each["targets"].as_array_mut().unwrap().push(target),
+        None => macros.push(json!({"slot": slot, "name": format!("Knob {slot}"), "value": value, "targets": [target]})),
+    }
+    preset["macros"] = macros.into();
+    preset
+}
+
+/// A group's patch with one node `x` between its input and its output.
+pub fn body(kind: &str, options: Json) -> Json {
+    preset_json(json!({"x": [kind, options]}), "in>x>out")
 }
 
 pub fn parse(preset: &Json) -> Patch {

@@ -77,6 +77,10 @@ fn change_node(random: &mut Rng, node: &mut Node) {
         (4..8, Some(spec)) => {
             node.param_mut(&spec.name).unwrap().value = within(random, spec.range.knob, spec.range.unit)
         }
+        // Another port would cut the patch off.
+        _ if node.port().is_some() => {
+            pick(random, &options[1..]).into_iter().for_each(|spec| _ = node.set_option(spec.name, value(random, spec)))
+        }
         _ => pick(random, &options).into_iter().for_each(|spec| _ = node.set_option(spec.name, value(random, spec))),
     }
 }
@@ -90,10 +94,48 @@ fn wire(random: &mut Rng, patch: &Patch) -> Option<Wire> {
     Some(Wire::between(&from.id, random.usize(..from.outputs().len().max(1)), &to.id, target))
 }
 
+/// Groups some of the nodes, at any depth. That may be refused, and never changes the sound.
+pub fn group_some(random: &mut Rng, patch: &mut Patch) {
+    let assets = patch.assets.clone();
+    match any_group(random, patch).filter(|_| random.u8(..3) == 0) {
+        Some(id) => {
+            _ = patch.edit_group(&id, |body| {
+                group_some(random, body);
+                Ok(())
+            })
+        }
+        None => {
+            _ = patch
+                .group(&patch.nodes.iter().filter(|_| random.bool()).map(|node| node.id.clone()).collect::<Vec<_>>())
+        }
+    }
+    patch.assets = assets;
+}
+
+pub fn any_group(random: &mut Rng, patch: &Patch) -> Option<String> {
+    let groups: Vec<&Node> = patch.nodes.iter().filter(|node| node.body().is_some()).collect();
+    pick(random, &groups).map(|node| node.id.clone())
+}
+
 /// Makes one change, which may leave the patch invalid.
 pub fn mutate(random: &mut Rng, patch: &mut Patch) {
+    if patch.nodes.is_empty() {
+        return;
+    }
     let (assets, index) = (patch.assets.clone(), random.usize(..patch.nodes.len()));
-    match random.u8(..12) {
+    match random.u8(..16) {
+        12 if patch.all_nodes().len() < 30 => group_some(random, patch),
+        13 => any_group(random, patch).into_iter().for_each(|id| _ = patch.ungroup(&id)),
+        14 => any_group(random, patch).into_iter().for_each(|id| {
+            _ = patch.edit_group(&id, |body| {
+                mutate(random, body);
+                Ok(())
+            })
+        }),
+        15 if !patch.wires.is_empty() && random.bool() => {
+            let index = random.usize(..patch.wires.len());
+            patch.wires[index].amount = 2.0 * random.f32() - 0.5;
+        }
         0..3 if patch.nodes.len() < 14 => {
             let mut node = Node::new(&format!("n{}", random.u32(..)), KINDS[random.usize(3..KINDS.len())]);
             for spec in node.option_specs().iter().filter(|spec| spec.name != "lastGoodCode") {
@@ -125,10 +167,10 @@ pub fn mutate(random: &mut Rng, patch: &mut Patch) {
     patch.assets = assets;
 }
 
-/// A valid patch of up to 14 nodes.
+/// A valid patch, with up to 14 nodes at its top.
 pub fn patch(seed: u64, format: Format) -> Patch {
     let (mut random, mut patch) = (Rng::with_seed(seed), blank());
-    for _ in 0..60 {
+    for _ in 0..80 {
         let mut changed = patch.clone();
         mutate(&mut random, &mut changed);
         if changed.check(format).is_ok() {

@@ -167,22 +167,13 @@ fn write_macro(each: &Macro) -> Json {
 /// A file that is passed on must not tell of the user's folders, so of a path elsewhere only the name is kept. A missing
 /// file's path is all that there is of it, and stays whole.
 fn asset(asset: &Asset, folder: Option<&Path>) -> Json {
-    let file = asset.path().map(|path| {
-        let within = folder.and_then(|folder| path.strip_prefix(folder).ok()).filter(|rest| !rest.starts_with(".."));
-        match &asset.file {
-            Some(written)
-                if folder == Some(&asset.folder)
-                    && (asset.is_missing() || within.is_some())
-                    && !is_absolute(written) =>
-            {
-                written.clone()
-            }
-            _ => {
-                let name = path.file_name().filter(|_| !asset.is_missing()).map(Path::new);
-                let within = within.filter(|rest| !is_absolute(&rest.to_string_lossy()));
-                within.or(name).unwrap_or(&path).to_string_lossy().into_owned()
-            }
-        }
+    let file = asset.file.as_ref().zip(asset.path()).map(|(written, path)| {
+        let is_within = |rest: &&Path| !rest.starts_with("..") && !is_absolute(&rest.to_string_lossy());
+        let within = folder.and_then(|folder| path.strip_prefix(folder).ok()).filter(is_within);
+        let stays =
+            folder == Some(&asset.folder) && (asset.is_missing() || (within.is_some() && !is_absolute(written)));
+        let name = path.file_name().filter(|_| !asset.is_missing()).map(Path::new);
+        if stays { written.clone() } else { within.or(name).unwrap_or(&path).to_string_lossy().into_owned() }
     });
     let embedded = asset.content.as_deref().map(embed::encoded);
     object([
