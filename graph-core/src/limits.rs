@@ -15,6 +15,8 @@ pub(crate) const SCOPE_FRAMES: usize = 32_768;
 pub(crate) const PORTS: usize = CHANNELS;
 pub(crate) const COPIES: usize = 32;
 pub(crate) const OVERSAMPLING: usize = 8;
+/// Of a drawn curve.
+pub(crate) const POINTS: usize = 256;
 /// What a patch's Output may be, in decibels.
 pub(crate) const OUTPUT_DB: std::ops::RangeInclusive<f32> = -36.0..=24.0;
 /// Of one node, the listener's included. The processor marks them in a 32-bit mask.

@@ -2,6 +2,7 @@
 
 use crate::audio::Audio;
 use crate::dsp::mixing;
+use crate::kinds::control::lfo::Lfo;
 use crate::kinds::level::compressor::Compressor;
 use crate::kinds::routing::remix::Remix;
 use crate::kinds::source::oscillator::Oscillator;
@@ -46,6 +47,11 @@ pub fn compressor_curve(node: &Node, values: &[f32], levels: &[f32]) -> Option<V
 /// The cosine and sine amplitudes of an `oscillator`'s first harmonics.
 pub fn harmonics(node: &Node, count: usize) -> Option<Vec<(f32, f32)>> {
     node.typed::<Oscillator>().map(|oscillator| (1..=count).map(|n| oscillator.harmonic(n)).collect())
+}
+
+/// An `lfo`'s values from -1 to 1 at some phases, which count in cycles.
+pub fn lfo_values(node: &Node, cycles: &[f32]) -> Option<Vec<f32>> {
+    node.typed::<Lfo>().map(|lfo| lfo.values(cycles))
 }
 
 /// A `convolver`'s response at its own rate, before normalization. Generating one can take a tenth of a second.

@@ -28,6 +28,10 @@ pub enum Unit {
     Ratio,
     /// 0 to 1, shown as a percentage.
     Fraction,
+    /// Doublings of a frequency or a time.
+    Octaves,
+    /// Twelfths of an octave.
+    Semitones,
 }
 
 /// Three significant digits, or all that stand before the point.
@@ -65,6 +69,9 @@ impl Unit {
             Self::Metres => format!("{} m", digits((value * 100.0).round() / 100.0)),
             Self::Degrees => format!("{value:.0}°"),
             Self::Ratio => format!("{}:1", digits(value)),
+            Self::Octaves if value.abs() < 1.0 => Self::Semitones.format(12.0 * value),
+            Self::Octaves => format!("{} oct", digits(value)),
+            Self::Semitones => format!("{} st", digits((value * 100.0).round() / 100.0)),
             Self::Fraction => format!("{:.0}%", value * 100.0),
         }
     }
@@ -102,10 +109,16 @@ impl Unit {
             (Self::Pan, Some('r'), "") | (Self::Pan, None, "r") => number / 100.0,
             (_, Some(_), _) => return None,
             (Self::Pan | Self::Fraction, _, "" | "%") => number / 100.0,
+            (Self::Gain | Self::Plain, _, "%") => number / 100.0,
             (Self::Seconds, _, "" | "ms") => number / 1000.0,
             (Self::Hertz, _, "k" | "khz") | (Self::Plain, _, "k") => number * 1000.0,
             (Self::Cents, _, "st") => number * 100.0,
+            (Self::Octaves, _, "st") => number / 12.0,
+            (Self::Semitones, _, "oct") => number * 12.0,
+            (Self::Semitones, _, "ct" | "cents") => number / 100.0,
             (_, _, "")
+            | (Self::Octaves, _, "oct")
+            | (Self::Semitones, _, "st")
             | (Self::Decibels, _, "db")
             | (Self::Hertz, _, "hz")
             | (Self::Cents, _, "ct" | "cents")
@@ -126,6 +139,8 @@ impl Unit {
             Self::Hertz => "Hz",
             Self::Cents => "cents",
             Self::Seconds => "s",
+            Self::Octaves => "octaves",
+            Self::Semitones => "semitones",
             Self::Metres => "m",
             Self::Degrees => "°",
         }
@@ -161,7 +176,9 @@ mod tests {
 
     #[test]
     fn shown_values_read_back() {
-        for unit in [Plain, Gain, Decibels, Hertz, Cents, Seconds, Pan, Metres, Degrees, Ratio, Fraction] {
+        for unit in
+            [Plain, Gain, Decibels, Hertz, Cents, Seconds, Pan, Metres, Degrees, Ratio, Fraction, Octaves, Semitones]
+        {
             for value in [0.0, 1.0, -1.0, 12.0, 1500.0] {
                 let text = unit.format(value);
                 assert!((unit.parse(&text).unwrap() - value).abs() <= 0.01 * value.abs(), "{unit:?} {text}");

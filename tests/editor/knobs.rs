@@ -53,7 +53,7 @@ fn a_macro_is_assigned_named_and_turned_within_one_gesture() {
 
 #[test]
 fn a_delay_follows_the_tempo_by_its_menu() {
-    let mut screen = screen::Screen::new(effect("delay", json!({})));
+    let mut screen = screen::Screen::new(effect("delay", json!({"delayTime": 0.48})));
     screen.menu(screen.at("x delayTime"), &["Follow the tempo"]);
     assert_eq!(screen.param("x", "delayTime").sync.unwrap().beats(), 1.0);
 }

@@ -3,6 +3,7 @@
 mod canvas;
 mod groups;
 mod knobs;
+mod modulation;
 mod pictures;
 mod presets;
 mod wires;

@@ -17,7 +17,12 @@ fn every_preset_is_described_has_named_macros_and_keeps_the_level_of_drums() {
                 && patch.macros.iter().all(|each| !each.name.is_empty() && !each.targets.is_empty()),
             "{name}"
         );
-        let change = db(rms(&render_at(&patch, &input, 44_100).concat()) / rms(&input.concat()));
+        let mut rig = Rig::with_format(patch.clone(), format(44_100, 2, 2));
+        [57, 60, 64]
+            .into_iter()
+            .filter(|_| patch.category == "Instrument")
+            .for_each(|key| rig.processor.midi(&[0x90, key, 100]));
+        let change = db(rms(&rig.bounce(&input).concat()) / rms(&input.concat()));
         assert!((-12.0..=6.0).contains(&change), "{name}: {change:.1} dB");
     }
 }
@@ -58,7 +63,7 @@ fn every_macro_changes_the_sound_and_none_runs_away() {
 fn the_presets_show_off_the_kinds() {
     let kinds: Vec<&str> = preset::factory().flat_map(|(_, patch)| patch.nodes).map(|node| node.kind().name).collect();
     let unused: Vec<&str> = KINDS.iter().map(|kind| kind.name).filter(|name| !kinds.contains(name)).collect();
-    assert_eq!(unused, ["iir", "listener", "constant", "bufferSource", "copy", "group"]);
+    assert_eq!(unused, ["iir", "listener", "noise", "constant", "bufferSource", "lfo", "copy"]);
 }
 
 #[test]
@@ -66,6 +71,7 @@ fn every_preset_plays_at_the_lowest_and_the_highest_sample_rate() {
     for ((name, patch), sample_rate) in preset::factory().flat_map(|preset| [(preset.clone(), 1000), (preset, 768_000)])
     {
         let mut rig = Rig::with_format(patch, format(sample_rate, 2, 2));
+        rig.processor.midi(&[0x90, 45, 100]);
         assert!(
             peak(&rig.bounce(&noise(2, sample_rate as usize / 10, 1)).concat()) > 0.0,
             "{name} at {sample_rate} Hz"

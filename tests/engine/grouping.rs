@@ -1,6 +1,6 @@
 //! Grouping and ungrouping change nothing that can be heard.
 
-use crate::properties::{each_patch, input, play};
+use crate::properties::{assert_alike, each_patch, input, play};
 use graph_core::{Patch, preset};
 use std::cell::Cell;
 use weft_tests::*;
@@ -28,7 +28,7 @@ fn grouping_any_part_of_a_graph_changes_nothing_at_any_block_size() {
         // The terms of a sum may come in another order.
         let expected = play(&flat, seed, Blocks::Fixed(128));
         for blocks in [Blocks::Fixed(128), Blocks::Fixed(37), Blocks::Random(seed)] {
-            assert_nulls(&play(&grouped, seed, blocks), &expected, -120.0, &format!("seed {seed} in {blocks:?}"));
+            assert_alike(&play(&grouped, seed, blocks), (&expected, &flat), seed, blocks);
         }
     });
     assert!(changed.get() > random::cases(300).end * 3 / 4);

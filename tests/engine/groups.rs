@@ -32,7 +32,7 @@ fn refusal(preset: &Json) -> String {
 #[test]
 fn every_factory_preset_sounds_the_same_as_a_group() {
     let input = cut(&drums(RATE), ..20_000);
-    for (name, flat) in preset::factory() {
+    for (name, flat) in factory_effects() {
         assert_nulls(&render(&effect("group", json!({"preset": name})), &input), &render(&flat, &input), -120.0, name);
     }
 }

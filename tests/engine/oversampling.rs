@@ -1,6 +1,5 @@
 //! Oversampled groups.
 
-use graph_core::preset;
 use weft_tests::*;
 
 fn oversampled(by: &str, patch: Json) -> Json {
@@ -117,7 +116,7 @@ fn an_edit_inside_fades_and_keeps_the_tail() {
 
 #[test]
 fn every_factory_preset_plays_oversampled() {
-    for (name, _) in preset::factory() {
+    for (name, _) in factory_effects() {
         let mut rig = Rig::new(effect("group", json!({"preset": name, "oversample": "8x"})), 2);
         assert!(peak(&rig.bounce(&noise(2, 4000, 1)).concat()) > 0.0 && rig.session.take_faults().is_empty(), "{name}");
     }

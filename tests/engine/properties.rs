@@ -1,6 +1,6 @@
 //! What holds for any graph, on seeded random ones.
 
-use graph_core::{Patch, preset};
+use graph_core::{InstructionSet, Patch, preset};
 use weft_tests::*;
 
 /// Sound, a pause in which nodes fall asleep, and sound again.
@@ -9,7 +9,26 @@ pub(crate) fn input(seed: u64) -> Channels {
 }
 
 pub(crate) fn play(patch: &Patch, seed: u64, blocks: Blocks) -> Channels {
-    let mut rig = Rig::new(patch.clone(), 2).in_blocks(blocks);
+    play_on(InstructionSet::default(), patch, seed, blocks)
+}
+
+/// Some graphs magnify rounding, as a raw response does to a steady signal. There, two renders may differ by up to four
+/// times what another instruction set makes them differ by. Elsewhere the limit is -120 dB.
+#[track_caller]
+pub(crate) fn assert_alike(actual: &Channels, (expected, patch): (&Channels, &Patch), seed: u64, blocks: Blocks) {
+    let depth = null_db(actual, expected);
+    let rounding = || null_db(&play_on(InstructionSet::available()[0], patch, seed, Blocks::Fixed(128)), expected);
+    assert!(
+        depth <= -120.0 || depth <= rounding() + 12.0,
+        "seed {seed} in {blocks:?}: {depth:.1} dB, and {:.1} by rounding",
+        rounding()
+    );
+}
+
+fn play_on(instructions: InstructionSet, patch: &Patch, seed: u64, blocks: Blocks) -> Channels {
+    let mut format = format(RATE, 2, 2);
+    format.instructions = instructions;
+    let mut rig = Rig::with_format(patch.clone(), format).in_blocks(blocks);
     rig.processor.set_transport(true, Some(133.0), Some(0.0));
     rig.processor.midi(&[0x90, 50, 90]);
     let first = rig.play(&cut(&input(seed), ..1111));
@@ -29,7 +48,7 @@ fn the_output_is_finite_bounded_and_independent_of_the_block_size() {
         assert!(peak(&whole.concat()) < 15.85, "seed {seed}");
         heard.set(heard.get() + u64::from(null_db(&whole, &input(seed)) > -20.0 && peak(&whole.concat()) > 0.01));
         for blocks in [Blocks::Fixed(1), Blocks::Random(seed)] {
-            assert_nulls(&play(&patch, seed, blocks), &whole, -120.0, &format!("seed {seed} in {blocks:?}"));
+            assert_alike(&play(&patch, seed, blocks), (&whole, &patch), seed, blocks);
         }
     });
     assert!(heard.get() > random::cases(300).end / 2, "too few patches do anything");

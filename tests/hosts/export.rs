@@ -117,6 +117,36 @@ fn groups_copies_and_mixes_null_in_chromium() {
 }
 
 #[test]
+fn amounts_lfos_and_stepped_note_values_null_in_chromium() {
+    let wobble = |lfo: Json| {
+        let nodes = json!({"lfo": ["lfo", lfo], "tone": ["biquad", {"frequency": 900}], "amp": ["gain"]});
+        preset_json(nodes, "in*0.7>tone>amp>out lfo^2>tone.frequency lfo*0.3>amp.gain lfo^-1>amp.gain")
+    };
+    let mut turned = wobble(json!({"shape": "drawn", "points": [[0, 0, 0.3], [0.4, 1], [0.4, 0.2]], "smooth": 0.01}));
+    turned["connections"][3]["macro"] = json!({"slot": 1, "min": 0, "max": 3});
+    let presets = [
+        ("sine", with_macro(wobble(json!({"frequency": 3})), 1, 0.0, "tone.frequency", json!([300, 3000, "log"]))),
+        ("turned", with_macro(turned, 1, 0.0, "lfo.phase", json!([0, 1]))),
+        (
+            "stepped",
+            with_macro(
+                body("delay", json!({"sync": {"delayTime": "1/4"}})),
+                1,
+                0.0,
+                "x.delayTime",
+                json!([0.1, 0.6, "log"]),
+            ),
+        ),
+    ];
+    assert_all_null(
+        presets.iter().map(|(name, json)| (name.to_string(), parse(json))).collect(),
+        RATE,
+        100.0,
+        Some(0.75),
+    );
+}
+
+#[test]
 fn the_demo_page_plays_and_shows_names_as_text() {
     let (folder, mut patch) = (Folder::default(), fader());
     let name = "</script></title><img src=x onerror=\"escaped=1\">*/`${escaped=1}`'\u{2028}escaped=1//";
@@ -137,8 +167,11 @@ fn what_differs_is_a_warning_and_what_cannot_go_writes_nothing() {
         ("panner", json!({"doppler": true}), 1, "Doppler"),
         ("compressor", json!({"lookAhead": 0}), 1, "look-ahead"),
         ("group", json!({"preset": "drive", "oversample": "2x"}), 1, "oversampled"),
+        ("group", json!({"preset": "drive", "voices": true}), 1, "voices"),
         ("script", json!({"code": "}); escaped = 1; ({"}), 1, "line 1"),
         ("panner", json!({"panningModel": "HRTF"}), 0, "HRTF"),
+        ("lfo", json!({"shape": "drift"}), 0, "random numbers"),
+        ("delay", json!({"interpolation": "sinc"}), 0, "interpolates linearly"),
         ("gain", json!({"restart": "transport"}), 0, "never restarts"),
         ("compressor", json!({}), 0, "Chromium"),
     ] {

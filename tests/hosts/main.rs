@@ -11,6 +11,7 @@ mod display;
 mod drivers;
 mod export;
 mod host_window;
+mod instrument;
 mod news;
 mod other_hosts;
 mod plugins;

@@ -42,7 +42,7 @@ fn pedalboard_plays_and_restores_every_vst3_class() {
     }
 }
 
-fn lv2_command(folder: &Folder, program: &str) -> Command {
+pub(crate) fn lv2_command(folder: &Folder, program: &str) -> Command {
     // Only the LV2 bundle, as lilv complains of the others.
     std::fs::create_dir_all(folder.path("lv2")).unwrap();
     _ = std::os::unix::fs::symlink(built("bundled/Weft.lv2"), folder.path("lv2/Weft.lv2"));

@@ -218,9 +218,10 @@ fn a_take_the_master_section_and_a_replaced_patch_outlive_a_crash() {
     let (folder, display) = (Folder::default(), Display::start());
     let (unsaved, settings) = (effect("gain", json!({"gain": 0.1})), "data/Weft/standalone/settings.json");
     folder.preset("data/Weft/standalone/last-patch.json", &unsaved);
-    folder.preset("thru.json", &Patch::default());
+    let mut thru = Patch::default();
+    (thru.mix, thru.output_db) = (0.25, -20.0);
+    folder.preset("thru.json", &thru);
     folder.wav("in.wav", RATE, &vec![vec![0.5; SECOND]; 2]);
-    folder.write(settings, json!({"output": -20, "mix": 0.25}).to_string());
     for name in ["take.wav", "take.flac"] {
         let mut app = App::start(&folder, &display, "none", &["thru.json", "-i", "in.wav"]);
         display.click(app.window, egui::pos2(RECORD, 720.0 - BAR / 2.0));

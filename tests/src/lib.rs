@@ -23,7 +23,7 @@ pub fn root() -> PathBuf {
 /// a node's other fields.
 ///
 /// `wires` holds chains such as `in>a>out`. `a:1` leaves by output 1, `1:a` enters by input 1, and `a.gain` enters a
-/// parameter.
+/// parameter. `a*2` leaves with an amount of 2, and `a^2` with that amount on a log curve.
 pub fn preset_json(nodes: Json, wires: &str) -> Json {
     let node = |(id, spec): (&String, &Json)| {
         let mut options = spec[1].as_object().cloned().unwrap_or_default();
@@ -59,8 +59,10 @@ pub fn preset_json(nodes: Json, wires: &str) -> Json {
             };
             (words[at].to_owned(), number(at.checked_sub(1)), number(Some(at + 1)), param)
         };
-        let ((from, _, output, _), (to, input, _, param)) = (parts(pair.0), parts(pair.1));
-        connections.push(json!({"from": from, "output": output, "to": to, "input": input, "param": param}));
+        let [(start, amount), (end, _)] = [pair.0, pair.1].map(|end| end.split_once(['*', '^']).unwrap_or((end, "1")));
+        let ((from, _, output, _), (to, input, _, param)) = (parts(start), parts(end));
+        let (amount, curve) = (amount.parse::<f64>().unwrap(), pair.0.contains('^').then_some("log"));
+        connections.push(json!({"from": from, "output": output, "to": to, "input": input, "param": param, "amount": amount, "curve": curve}));
     }
     json!({"weft": 2, "nodes": all.as_object().unwrap().iter().map(node).collect::<Json>(), "connections": connections})
 }
@@ -98,6 +100,11 @@ pub fn body(kind: &str, options: Json) -> Json {
     preset_json(json!({"x": [kind, options]}), "in>x>out")
 }
 
+/// The factory presets that work on an input, and are no instruments.
+pub fn factory_effects() -> impl Iterator<Item = (&'static str, Patch)> {
+    preset::factory().filter(|(_, patch)| patch.category != "Instrument")
+}
+
 pub fn parse(preset: &Json) -> Patch {
     preset::parse(&preset.to_string(), Path::new("")).unwrap()
 }
@@ -106,4 +113,11 @@ pub fn parse(preset: &Json) -> Patch {
 pub fn with_audio(mut patch: Patch, key: &str, sample_rate: u32, channels: Channels) -> Patch {
     patch.assets.insert(key.to_owned(), Asset::from_audio(Audio::new(sample_rate, channels).unwrap()));
     patch
+}
+
+/// Voices that each play a sine at a level of 0.1 while their gate is open.
+pub fn organ(voices: usize) -> Patch {
+    let nodes = json!({"key": ["note"], "tone": ["oscillator", {"frequency": 0}], "amp": ["gain", {"gain": 0}]});
+    let voice = preset_json(nodes, "key>tone.frequency key:1>amp.gain tone>amp*0.1>out");
+    source("group", json!({"patch": voice, "copies": voices, "voices": true}))
 }

@@ -107,3 +107,25 @@ pub fn worst_highs(frames: &[f32]) -> f64 {
     let settled: Vec<f32> = frames[1200..].iter().map(|&frame| frame as f32).collect();
     settled.windows(240).step_by(60).map(rms).fold(0.0, f64::max)
 }
+
+/// At 48 kHz: the energy from 20 Hz to 18 kHz that lies further than `width` from every wanted frequency, against the rest.
+pub fn residue_db(frames: &[f32], wanted: &[f64], width: f64) -> f64 {
+    let mut energies = [0.0; 2];
+    for (hertz, amplitude) in spectrum(frames, crate::RATE) {
+        let is_wanted = wanted.iter().any(|wanted| (hertz - wanted).abs() < width);
+        if is_wanted || (20.0..18_000.0).contains(&hertz) {
+            energies[usize::from(is_wanted)] += amplitude * amplitude;
+        }
+    }
+    db((energies[0] / energies[1]).sqrt())
+}
+
+/// The MIDI keys whose pitch is louder than `least`, at 48 kHz.
+pub fn keys_heard(frames: &[f32], least: f64) -> Vec<u8> {
+    let bins = spectrum(frames, crate::RATE);
+    let sounds = |&key: &u8| {
+        let hertz = 440.0 * ((f64::from(key) - 69.0) / 12.0).exp2();
+        bins.iter().any(|bin| (bin.0 - hertz).abs() < 3.0 && bin.1 > least)
+    };
+    (48..96).filter(sounds).collect()
+}

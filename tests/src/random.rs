@@ -4,6 +4,7 @@ use crate::decay;
 use fastrand::Rng;
 use graph_core::{
     Asset, Audio, Event, Form, Format, KINDS, Macro, MacroTarget, Node, OptionSpec, Patch, Target, Unit, Value, Wire,
+    WireMacro,
 };
 
 pub fn pick<'a, T>(random: &mut Rng, items: &'a [T]) -> Option<&'a T> {
@@ -14,8 +15,8 @@ fn within(random: &mut Rng, (low, high): (f32, f32), unit: Unit) -> f32 {
     match unit {
         Unit::Gain => 2.0 * random.f32() - 0.5,
         Unit::Hertz => low * (high / low).powf(random.f32()),
-        // Short enough to be heard in a short test.
-        Unit::Seconds => low + (high - low).min(0.03) * random.f32(),
+        // Short enough to be heard in a short test, and often shorter than a quantum.
+        Unit::Seconds => low + (high - low).min(0.03) * random.f32().powi(3),
         _ => low + (high - low) * random.f32(),
     }
 }
@@ -33,6 +34,9 @@ fn value(random: &mut Rng, spec: &OptionSpec) -> Value {
         Form::Wave => {
             Value::Wave { terms: (0..5).map(|_| (random.f32(), random.f32())).collect(), normalize: random.bool() }
         }
+        Form::Points => Value::Rows(
+            (0..4).map(|point| vec![f64::from(point / 2) * 0.4, random.f64(), random.f64() - 0.5]).collect(),
+        ),
         Form::Code => Value::Text(
             "state.low += 0.1 * (input - state.low); output = input > 0 ? state.low : 0.5 * state.low;".to_owned(),
         ),
@@ -134,7 +138,11 @@ pub fn mutate(random: &mut Rng, patch: &mut Patch) {
         }),
         15 if !patch.wires.is_empty() && random.bool() => {
             let index = random.usize(..patch.wires.len());
-            patch.wires[index].amount = 2.0 * random.f32() - 0.5;
+            let (wire, slot) = (&mut patch.wires[index], pick(random, &patch.macros).map(|each| each.slot));
+            (wire.amount, wire.is_log) =
+                (2.0 * random.f32() - 0.5, random.bool() && matches!(wire.target, Target::Param(_)));
+            wire.by_macro =
+                slot.filter(|_| random.u8(..3) == 0).map(|slot| WireMacro::new(slot, wire.amount, random.f32()));
         }
         0..3 if patch.nodes.len() < 14 => {
             let mut node = Node::new(&format!("n{}", random.u32(..)), KINDS[random.usize(3..KINDS.len())]);

@@ -1,9 +1,9 @@
 //! The last pass: gives every output a buffer, writes out the mixing, and builds the nodes that are new.
 
-use super::graph::{Edge, Graph, Job, Need, Slot, Vertex};
+use super::graph::{Adjacency, Amount, Edge, Graph, Job, Need, Slot, Vertex};
 use super::latency::is_read_by;
-use super::order;
 use super::plan::Plan;
+use super::{order, voices};
 use crate::dsp::{Block, QUANTUM, mixing};
 use crate::limits::CHANNELS;
 use crate::node::bits::Bits;
@@ -11,9 +11,9 @@ use crate::node::process::{Bus, Part};
 use crate::schedule::drive::Drive;
 use crate::schedule::instance::{Instance, Recipe};
 use crate::schedule::mix::{Fade, Feed, Term};
-use crate::schedule::{MASTER, Schedule, Section, Step};
+use crate::schedule::{MASTER, Passage, Schedule, Section, ShortLoop, Step};
 use fearless_simd::Level;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// Hands out buses, the most recently freed first, as those are still in the cache.
 struct Pool {
@@ -36,36 +36,17 @@ impl Pool {
     }
 }
 
-/// Sorts steps into sections, as oversampled groups open and close.
-#[derive(Default)]
-struct Sections {
-    current: Vec<Section>,
-    around: Vec<Vec<Section>>,
-}
-
-impl Sections {
-    fn add(&mut self, step: usize) {
-        match self.current.last_mut() {
-            Some(Section::Steps(range)) => range.end = step + 1,
-            _ => self.current.push(Section::Steps(step..step + 1)),
-        }
-    }
-
-    fn open(&mut self) {
-        self.around.push(std::mem::take(&mut self.current));
-    }
-
-    fn close(&mut self, factor: usize) {
-        let inner = std::mem::replace(&mut self.current, self.around.pop().unwrap_or_default());
-        self.current.push(Section::Faster(factor, inner));
-    }
-}
-
 struct Builder<'a> {
     graph: &'a Graph,
     pool: Pool,
     /// All outputs of each vertex.
     outputs: Vec<Bus>,
+    incoming: Adjacency,
+    /// Of each vertex, the edges that have yet to be read.
+    readers: Vec<usize>,
+    hears_generator: Vec<bool>,
+    /// Within a short loop, the outputs that have been read out. Its next piece reads them again.
+    spent: Option<Vec<Bus>>,
     schedule: Schedule,
 }
 
@@ -74,9 +55,10 @@ pub(crate) fn schedule(plan: &Plan, before: &Plan, fade_seconds: f64, level: Lev
     let graph = &plan.graph;
     // The first blocks stay zero, for inputs that hear nothing.
     let pool = Pool { blocks: CHANNELS, free: HashMap::new() };
-    let mut builder =
-        Builder { graph, pool, outputs: vec![Bus::default(); graph.vertices.len()], schedule: Schedule::default() };
-    builder.steps();
+    let mut builder = Builder::new(graph, pool);
+    let steps = order::steps(graph).expect("a plan's loops have delays");
+    let steps: Vec<_> = steps.into_iter().filter(|((vertex, _), _)| *vertex >= MASTER).collect();
+    builder.schedule.sections = builder.sections(&steps, None).into();
 
     let Builder { mut schedule, outputs, pool, .. } = builder;
     let sample_rate = graph.vertices[MASTER].setup.sample_rate;
@@ -111,76 +93,187 @@ pub(crate) fn schedule(plan: &Plan, before: &Plan, fade_seconds: f64, level: Lev
             list.push((index, param, plan.drive.clone()));
         }
     }
+    schedule.voices = voices::voices(graph, &before.graph, &schedule.inherited);
+    schedule.assumes_mpe = graph.vertices.iter().any(|vertex| vertex.options.assumes_mpe());
+    mark_voices(&mut schedule);
     schedule
 }
 
-impl Builder<'_> {
-    fn steps(&mut self) {
-        let graph = self.graph;
-        let incoming = graph.incoming();
-        let hears_generator = graph.downstream(|vertex| graph.vertices[vertex].options.sounds_alone());
-        let mut readers = vec![0; graph.vertices.len()];
+/// Lets the processor pass over an idle voice in one go.
+fn mark_voices(schedule: &mut Schedule) {
+    schedule.steps.iter_mut().for_each(|step| step.voice = schedule.voices.owners[step.instance]);
+    let mut end = 0;
+    for run in schedule.steps.chunk_by_mut(|a, b| a.voice == b.voice) {
+        end += run.len();
+        run.iter_mut().for_each(|step| step.voice_end = end);
+    }
+}
+
+/// A step of the order, with the number of the short loop that it lies on.
+type Ordered = (order::Step, Option<usize>);
+
+impl<'a> Builder<'a> {
+    fn new(graph: &'a Graph, mut pool: Pool) -> Self {
+        let (mut outputs, mut readers) = (vec![Bus::default(); graph.vertices.len()], vec![0; graph.vertices.len()]);
         graph.edges.iter().for_each(|edge| readers[edge.from] += 1);
-        for host in 0..=MASTER {
-            self.outputs[host] = self.pool.take(graph.vertices[host].setup.outputs[0]);
-        }
+        (0..=MASTER).for_each(|host| outputs[host] = pool.take(graph.vertices[host].setup.outputs[0]));
+        // A voice makes no sound until a note wakes it.
+        let is_generator = |vertex: &Vertex| vertex.options.sounds_alone() && vertex.voice.is_none();
+        let hears_generator = graph.downstream(|vertex| is_generator(&graph.vertices[vertex]));
+        let (incoming, schedule) = (graph.incoming(), Schedule::default());
+        Self { graph, pool, outputs, incoming, readers, hears_generator, spent: None, schedule }
+    }
 
-        let steps = order::steps(graph).expect("a plan's loops have delays");
-        let mut sections = Sections::default();
-        for (index, part) in steps.into_iter().filter(|step| step.0 >= MASTER) {
-            let vertex = &graph.vertices[index];
-            if let Job::Rate(factor) = vertex.job {
-                if part == Part::Absorb {
-                    sections.open()
-                } else {
-                    sections.close(factor)
+    /// `within` is the short loop that these steps make up.
+    fn sections(&mut self, steps: &[Ordered], within: Option<usize>) -> Vec<Section> {
+        let ends: HashMap<usize, usize> = (1..).zip(steps).filter_map(|(end, step)| Some((step.1?, end))).collect();
+        let (mut sections, mut at) = (Vec::new(), 0);
+        while let Some(&((vertex, part), short)) = steps.get(at) {
+            if let Some(short) = short.filter(|_| short != within) {
+                sections.push(Section::Short(self.short_loop(&steps[at..ends[&short]], short)));
+                at = ends[&short];
+            } else if let Job::Rate(factor) = self.graph.vertices[vertex].job {
+                let inner = steps[at + 1..].split(|step| step.0.0 == vertex).next().unwrap_or_default();
+                sections.push(Section::Faster(factor, self.sections(inner, None)));
+                at += inner.len() + 2;
+            } else {
+                self.add_step(vertex, part);
+                let end = self.schedule.steps.len();
+                match sections.last_mut() {
+                    Some(Section::Steps(range)) => range.end = end,
+                    _ => sections.push(Section::Steps(end - 1..end)),
                 }
-                continue;
+                at += 1;
             }
-            sections.add(self.schedule.steps.len());
-            let mut edges: Vec<Edge> = incoming.at(graph, index).filter(|edge| is_read_by(edge, part)).collect();
-            edges.sort_by_key(|edge| edge.slot);
-            let (mut groups, mut mixed) = (edges.chunk_by(|a, b| a.slot == b.slot).peekable(), Vec::new());
-
-            let first_feed = self.schedule.feeds.len();
-            for (port, &channels) in vertex.setup.inputs.iter().enumerate().filter(|_| part != Part::Emit) {
-                let group = groups.next_if(|group| group[0].slot == Slot::Input(port)).unwrap_or_default();
-                mixed.extend(self.feed(port, channels, group));
-            }
-            let (first_wire, mut wired) = (self.schedule.feeds.len(), Bits::NONE);
-            for group in groups {
-                if let Slot::Param(param) = group[0].slot {
-                    mixed.extend(self.feed(param, 1, group));
-                    wired.set(param, true);
-                }
-            }
-            if part != Part::Absorb && index != MASTER {
-                self.outputs[index] = self.pool.take(vertex.setup.outputs.iter().sum());
-            }
-            self.schedule.steps.push(Step {
-                instance: index,
-                part,
-                inputs: first_feed..first_wire,
-                wires: first_wire..self.schedule.feeds.len(),
-                wired,
-                output: if part == Part::Absorb { Bus::default() } else { self.outputs[index] },
-                is_display: vertex.need <= Need::Display,
-                is_control: vertex.need == Need::Control,
-                hears_generator: hears_generator[index],
-            });
-
-            mixed.into_iter().for_each(|bus| self.pool.give(bus));
-            let unread = (readers[index] == 0 && part != Part::Absorb).then_some(index);
-            let read_out = edges.iter().map(|edge| edge.from).filter(|&from| {
-                readers[from] -= 1;
-                readers[from] == 0
-            });
-            read_out
-                .chain(unread)
-                .filter(|&vertex| vertex > MASTER)
-                .for_each(|vertex| self.pool.give(self.outputs[vertex]));
         }
-        self.schedule.sections = sections.current.into();
+        sections
+    }
+
+    fn short_loop(&mut self, steps: &[Ordered], number: usize) -> ShortLoop {
+        let graph = self.graph;
+        let work =
+            || steps.iter().map(|step| step.0).filter(|step| !matches!(graph.vertices[step.0].job, Job::Rate(_)));
+        let members: BTreeSet<usize> = work().filter(|step| step.1 != Part::Absorb).map(|step| step.0).collect();
+        let is_own_delay =
+            |step: &&Ordered| step.1 == Some(number) && step.0.1 == Part::Emit && graph.vertices[step.0.0].is_short();
+        let delays: Vec<usize> = steps.iter().filter(is_own_delay).map(|step| step.0.0).collect();
+        let is_known_ahead =
+            |&delay: &usize| self.edges_of(delay, Part::Emit).iter().all(|edge| !members.contains(&edge.from));
+        let probes = delays
+            .iter()
+            .all(is_known_ahead)
+            .then(|| delays.iter().map(|&delay| self.step(delay, Part::Emit, 0)).collect());
+
+        let (mut sources, mut read_within) = (BTreeMap::<usize, bool>::new(), HashMap::<usize, usize>::new());
+        for edge in work().flat_map(|(vertex, part)| self.edges_of(vertex, part)) {
+            *read_within.entry(edge.from).or_default() += 1;
+            if !members.contains(&edge.from) {
+                *sources.entry(edge.from).or_default() |= edge.is_audio();
+            }
+        }
+        let mut entry = |(instance, is_audio): (usize, bool)| {
+            let (outer, inner) = (self.outputs[instance], self.pool.take(self.outputs[instance].channels));
+            // One more reader keeps the inner bus until the loop is done.
+            (self.outputs[instance], self.readers[instance]) = (inner, self.readers[instance] + 1);
+            Passage { instance, outer, inner, is_audio }
+        };
+        let entries: Vec<Passage> = sources.into_iter().map(&mut entry).collect();
+        let is_read_outside = |&member: &usize| self.readers[member] > read_within.get(&member).copied().unwrap_or(0);
+        let leaving: Vec<usize> = members.into_iter().filter(is_read_outside).collect();
+        let outers: Vec<Bus> = leaving.iter().map(|&member| self.pool.take(self.width(member))).collect();
+
+        let (first_step, around) = (self.schedule.steps.len(), self.spent.replace(Vec::new()));
+        let inner = self.sections(steps, Some(number));
+        let spent = std::mem::replace(&mut self.spent, around).unwrap_or_default();
+        let exit = |(instance, outer): (usize, Bus)| Passage {
+            instance,
+            outer,
+            inner: std::mem::replace(&mut self.outputs[instance], outer),
+            is_audio: true,
+        };
+        let exits: Vec<Passage> = leaving.into_iter().zip(outers).map(exit).collect();
+        spent
+            .into_iter()
+            .chain(entries.iter().chain(&exits).map(|each| each.inner))
+            .for_each(|bus| self.pool.give(bus));
+        for entry in &entries {
+            self.outputs[entry.instance] = entry.outer;
+            self.read(entry.instance);
+        }
+        ShortLoop { probes, entries, exits, steps: first_step..self.schedule.steps.len(), inner }
+    }
+
+    fn width(&self, vertex: usize) -> usize {
+        self.graph.vertices[vertex].setup.outputs.iter().sum()
+    }
+
+    fn edges_of(&self, vertex: usize, part: Part) -> Vec<Edge> {
+        let mut edges: Vec<Edge> = self.incoming.at(self.graph, vertex).filter(|edge| is_read_by(edge, part)).collect();
+        edges.sort_by_key(|edge| edge.slot);
+        edges
+    }
+
+    fn add_step(&mut self, index: usize, part: Part) {
+        let has_output = part != Part::Absorb && index != MASTER;
+        let mut step = self.step(index, part, if has_output { self.width(index) } else { 0 });
+        if has_output {
+            self.outputs[index] = step.output;
+        } else if index == MASTER {
+            step.output = self.outputs[MASTER];
+        }
+        self.schedule.steps.push(step);
+        if has_output && self.readers[index] == 0 {
+            self.free(index);
+        }
+        self.edges_of(index, part).iter().for_each(|edge| self.read(edge.from));
+    }
+
+    fn read(&mut self, vertex: usize) {
+        self.readers[vertex] -= 1;
+        if self.readers[vertex] == 0 && vertex > MASTER {
+            self.free(vertex);
+        }
+    }
+
+    fn free(&mut self, vertex: usize) {
+        match &mut self.spent {
+            Some(spent) => spent.push(self.outputs[vertex]),
+            None => self.pool.give(self.outputs[vertex]),
+        }
+    }
+
+    /// Writes out its feeds, and gives it an output of so many channels.
+    fn step(&mut self, index: usize, part: Part, channels: usize) -> Step {
+        let (vertex, edges) = (&self.graph.vertices[index], self.edges_of(index, part));
+        let (mut groups, mut mixed) = (edges.chunk_by(|a, b| a.slot == b.slot).peekable(), Vec::new());
+        let first_feed = self.schedule.feeds.len();
+        for (port, &channels) in vertex.setup.inputs.iter().enumerate().filter(|_| part != Part::Emit) {
+            let group = groups.next_if(|group| group[0].slot == Slot::Input(port)).unwrap_or_default();
+            mixed.extend(self.feed(port, channels, group));
+        }
+        let (first_wire, mut wired) = (self.schedule.feeds.len(), Bits::NONE);
+        for group in groups {
+            if let Slot::Param(param) = group[0].slot {
+                mixed.extend(self.feed(param, 1, group));
+                wired.set(param, true);
+            }
+        }
+        let output = if channels == 0 { Bus::default() } else { self.pool.take(channels) };
+        mixed.into_iter().for_each(|bus| self.pool.give(bus));
+        Step {
+            instance: index,
+            part,
+            inputs: first_feed..first_wire,
+            wires: first_wire..self.schedule.feeds.len(),
+            wired,
+            output,
+            is_display: vertex.need <= Need::Display,
+            is_control: vertex.need == Need::Control,
+            hears_generator: self.hears_generator[index],
+            voice: None,
+            voice_end: 0,
+            is_voice_output: vertex.job == Job::Voice,
+        }
     }
 
     fn port(&self, edge: &Edge) -> Bus {
@@ -195,21 +288,27 @@ impl Builder<'_> {
     fn feed(&mut self, port: usize, channels: usize, edges: &[Edge]) -> Option<Bus> {
         let (first_source, first_term) = (self.schedule.sources.len(), self.schedule.terms.len());
         self.schedule.sources.extend(edges.iter().map(|edge| edge.from));
+        let channels = channels + usize::from(edges.iter().any(|edge| edge.amount.is_log));
         let (bus, is_mixed) = match edges {
             [] => (Bus { start: 0, channels }, false),
-            [edge] if edge.fade == Fade::None && self.port(edge).channels == channels => (self.port(edge), false),
+            [edge]
+                if (edge.fade, edge.amount) == (Fade::None, Amount::WHOLE) && self.port(edge).channels == channels =>
+            {
+                (self.port(edge), false)
+            }
             _ => (self.pool.take(channels), true),
         };
         for edge in edges.iter().filter(|_| is_mixed) {
-            let port = self.port(edge);
+            // A parameter's logarithmic wires are summed in a second channel.
+            let (port, width) = (self.port(edge), if edge.is_audio() { channels } else { 1 });
             let term = |(from, to, gain): mixing::Route| Term {
                 source: edge.from as u32,
                 block: (port.start + from) as u32,
-                channel: to as u8,
-                gain,
+                channel: to as u8 + u8::from(edge.amount.is_log),
+                gain: gain * edge.amount.gain(),
                 fade: edge.fade,
             };
-            self.schedule.terms.extend(mixing::routes(port.channels, channels, edge.speakers).map(term));
+            self.schedule.terms.extend(mixing::routes(port.channels, width, edge.speakers).map(term));
         }
         self.schedule.terms[first_term..].sort_by_key(|term| term.channel);
         let (sources, terms) = (first_source..self.schedule.sources.len(), first_term..self.schedule.terms.len());

@@ -46,6 +46,16 @@ pub(crate) struct Vertex {
     pub input_region: Option<usize>,
     /// Its output's rate against the host's.
     pub oversampling: usize,
+    pub voice: Option<VoiceId>,
+    /// Whether the editor can show it: it lies in first copies only, and in any voice.
+    pub is_watched: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct VoiceId {
+    /// Tells the group from others, and from its own copies.
+    pub group: Arc<str>,
+    pub index: usize,
 }
 
 /// What a vertex does for its node.
@@ -59,8 +69,10 @@ pub(crate) enum Job {
     Bypass,
     /// Moves a target of the knob that is this parameter of the group.
     Swing(usize),
-    /// A wire's amount.
+    /// A wire's amount, where a macro sets that.
     Amount,
+    /// An output of one voice.
+    Voice,
     /// Shows a group or a port to the editor.
     Tap,
     /// Says when sound reaches a group. It never runs.
@@ -96,14 +108,39 @@ pub(crate) struct Edge {
     pub to: usize,
     pub slot: Slot,
     pub speakers: bool,
+    pub amount: Amount,
     /// The delay that aligns it with the other edges into its vertex.
     pub lag_frames: usize,
     pub fade: Fade,
 }
 
+/// An edge's gain, and whether it counts in doublings of a parameter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Amount {
+    gain_bits: u32,
+    pub is_log: bool,
+}
+
+impl Amount {
+    pub(crate) const WHOLE: Self = Self::new(1.0, false);
+
+    pub(crate) const fn new(gain: f32, is_log: bool) -> Self {
+        Self { gain_bits: gain.to_bits(), is_log }
+    }
+
+    pub(crate) fn gain(self) -> f32 {
+        f32::from_bits(self.gain_bits)
+    }
+
+    /// Of two wires in a row.
+    pub(crate) fn then(self, later: Self) -> Self {
+        Self::new(self.gain() * later.gain(), self.is_log || later.is_log)
+    }
+}
+
 impl Edge {
     pub(crate) fn new(from: usize, output: usize, to: usize, slot: Slot) -> Self {
-        Self { from, output, to, slot, speakers: true, lag_frames: 0, fade: Fade::None }
+        Self { from, output, to, slot, speakers: true, amount: Amount::WHOLE, lag_frames: 0, fade: Fade::None }
     }
 
     pub(crate) fn is_audio(&self) -> bool {
@@ -115,6 +152,16 @@ impl Vertex {
     /// Whether it runs in two steps, which breaks its loop.
     pub(crate) fn is_split(&self) -> bool {
         self.is_looped && self.role == Role::Delay
+    }
+
+    /// Whether it lets its loop be shorter than a quantum.
+    pub(crate) fn is_short(&self) -> bool {
+        self.is_split() && self.options.allows_short_loop()
+    }
+
+    /// For a delay in a loop: the shortest time that the loop can have, in its own frames.
+    pub(crate) fn shortest_loop_frames(&self) -> usize {
+        self.setup.loop_fit.shorten_frames + if self.is_short() { 1 } else { crate::dsp::QUANTUM }
     }
 
     /// Whether it runs in two steps at different rates.

@@ -2,7 +2,6 @@
 
 use super::graph::{Adjacency, DRY, Edge, Graph, Job, Vertex, WET};
 use super::order::Order;
-use crate::dsp::QUANTUM;
 use crate::limits::OVERSAMPLING;
 use crate::node::process::Part;
 use crate::patch::Patch;
@@ -25,7 +24,7 @@ pub(super) fn align(graph: &mut Graph, order: &Order, patch: &Patch) {
     }
     for index in 0..graph.vertices.len() {
         let vertex = &graph.vertices[index];
-        let least = (QUANTUM + vertex.setup.loop_fit.shorten_frames) as f64;
+        let least = vertex.shortest_loop_frames() as f64;
         let is_long = |seconds: f32| f64::from(seconds) * vertex.setup.sample_rate >= least;
         let has_floor = vertex.is_split() && !vertex.steady_value(incoming.at(graph, index)).is_some_and(is_long);
         graph.vertices[index].setup.loop_fit.has_floor = has_floor;

@@ -11,6 +11,7 @@ pub(crate) mod plan;
 pub(crate) mod report;
 mod tail;
 pub(crate) mod transition;
+mod voices;
 
 use crate::error::Result;
 use crate::format::Format;

@@ -50,16 +50,22 @@ fn seen_as(graph: &Graph, (index, part): Step) -> usize {
     .unwrap_or(index)
 }
 
-/// Marks the vertices that lie on a loop, and orders the graph.
-pub(crate) fn settle_loops(graph: &mut Graph) -> Result<Order> {
-    let mut ranks = vec![0; graph.vertices.len()];
+/// For each vertex: a number that it shares with the rest of its loop and that is higher than its sources', and whether
+/// it lies on a loop.
+fn ranks(graph: &Graph) -> (Vec<usize>, Vec<bool>) {
+    let (mut ranks, mut looped) = (vec![0; graph.vertices.len()], vec![false; graph.vertices.len()]);
     let ends = |edge: &Edge| (seen_as(graph, (edge.from, Part::Emit)), seen_as(graph, (edge.to, Part::Absorb)));
     let whole = digraph(ranks.len(), graph.edges.iter().map(ends));
     for (rank, (members, is_loop)) in components(&whole).enumerate() {
-        for vertex in members {
-            (ranks[vertex], graph.vertices[vertex].is_looped) = (rank, is_loop);
-        }
+        members.into_iter().for_each(|vertex| (ranks[vertex], looped[vertex]) = (rank, is_loop));
     }
+    (ranks, looped)
+}
+
+/// Marks the vertices that lie on a loop, and orders the graph.
+pub(crate) fn settle_loops(graph: &mut Graph) -> Result<Order> {
+    let (ranks, looped) = ranks(graph);
+    graph.vertices.iter_mut().zip(looped).for_each(|(vertex, is_looped)| vertex.is_looped = is_looped);
     // A bypassed delay cannot hold a loop open, so it falls silent: bypassing an echo leaves no echo. A bypassed group
     // does likewise if it held the loop's only delay.
     let is_muted = |vertex: &Vertex| vertex.job == Job::Node && vertex.is_bypassed_delay && vertex.is_looped;
@@ -69,7 +75,8 @@ pub(crate) fn settle_loops(graph: &mut Graph) -> Result<Order> {
             Ok(steps) => return Ok(order(graph, steps, &ranks)),
             Err(members) => members,
         };
-        let bypassed = members.iter().find(|&&vertex| graph.vertices[vertex].is_bypassed_delay);
+        let is_fed = |vertex: usize| graph.edges.iter().any(|edge| edge.to == vertex);
+        let bypassed = members.iter().find(|&&vertex| graph.vertices[vertex].is_bypassed_delay && is_fed(vertex));
         muted[*bypassed.ok_or_else(|| loop_error(graph, &members))?] = true;
     }
     graph.edges.retain(|edge| !muted[edge.to]);
@@ -90,8 +97,15 @@ fn order(graph: &Graph, steps: Vec<Step>, ranks: &[usize]) -> Order {
 }
 
 /// Depth first, which keeps few buffers alive. On failure, the vertices of a loop that no delay breaks.
-pub(super) fn steps(graph: &Graph) -> std::result::Result<Vec<Step>, Vec<usize>> {
-    Ok(gathered(graph, sorted(graph)?, |_| 0).into_iter().flat_map(|run| run.1).collect())
+///
+/// The steps of a short loop stand together, and each comes with that loop's number.
+pub(super) fn steps(graph: &Graph) -> std::result::Result<Vec<(Step, Option<usize>)>, Vec<usize>> {
+    let delays: Vec<usize> = (0..graph.vertices.len()).filter(|&vertex| graph.vertices[vertex].is_short()).collect();
+    let ranks = if delays.is_empty() { vec![0; graph.vertices.len()] } else { ranks(graph).0 };
+    let short: HashSet<usize> = delays.into_iter().map(|delay| ranks[delay]).collect();
+    let rank = |step: Step| ranks[seen_as(graph, step)];
+    let steps = gathered(graph, sorted(graph)?, rank).into_iter().flat_map(|run| run.1);
+    Ok(steps.map(|step| (step, Some(rank(step)).filter(|rank| short.contains(rank)))).collect())
 }
 
 fn region_of(graph: &Graph, (vertex, part): Step) -> Option<usize> {

@@ -55,7 +55,7 @@ impl Vertex {
         let (setup, before) = (&self.setup, &old.setup);
         (self.role, self.job) == (old.role, old.job)
             && (Arc::ptr_eq(&self.options, &old.options) || self.options.sounds_like(&*old.options))
-            && (&setup.asset, &setup.playback, setup.beats) == (&before.asset, &before.playback, before.beats)
+            && (&setup.asset, &setup.playback, setup.synced) == (&before.asset, &before.playback, before.synced)
             && self.params.iter().map(|param| &param.manner).eq(old.params.iter().map(|param| &param.manner))
     }
 
@@ -132,7 +132,8 @@ impl Plan {
 
     /// A sum rounds by the order of its terms, so edges that stay keep theirs, wherever their wires have moved.
     fn keep_order_of_sums(&mut self, old: &Self) {
-        let key = |tags: &[Tag], edge: &Edge| (tags[edge.from].id, edge.output, tags[edge.to].id, edge.slot);
+        let key =
+            |tags: &[Tag], edge: &Edge| (tags[edge.from].id, edge.output, tags[edge.to].id, edge.slot, edge.amount);
         let mut places = HashMap::<_, Vec<usize>>::new();
         for (place, edge) in old.graph.edges.iter().enumerate().rev() {
             places.entry(key(&old.tags, edge)).or_default().push(place);
@@ -236,12 +237,13 @@ fn lag_vertex(source: &Vertex, edge: Edge) -> Vertex {
             inputs: channels.clone(),
             outputs: channels,
             playback,
-            beats: None,
+            synced: None,
             loop_fit,
             copy: None,
             ..source.setup
         },
         params: Vec::new(),
+        voice: source.voice.clone().filter(|_| source.job != Job::Voice),
         ..source.clone()
     }
 }

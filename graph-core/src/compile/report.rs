@@ -1,12 +1,13 @@
 //! What the compiler knows about a patch: channels, latency, tail, memory and warnings.
 
-use super::graph::{Graph, Need, WET};
+use super::graph::{Graph, Need, Vertex, WET};
 use super::lower::{NodeNote, Notes};
 use super::order::Order;
 use super::tail;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::schedule::MASTER;
+use crate::unit::Unit;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -56,6 +57,7 @@ impl Report {
         if !graph.edges.iter().any(|edge| (edge.to, edge.slot) == (MASTER, WET)) {
             warnings.push(Error::new("nothing is wired to an output node, so the patch is silent"));
         }
+        warnings.extend(graph.vertices.iter().filter(|vertex| vertex.part.is_empty()).filter_map(impossible_time));
         let (tail_frames, is_endless) = tail::measure(graph, order);
         Ok(Self {
             latency_frames: graph.latency_frames,
@@ -86,6 +88,19 @@ impl NodeReport {
             is_active: vertex.need != Need::None,
         }
     }
+}
+
+/// For a delay that is set shorter than the latency in its loop allows.
+fn impossible_time(vertex: &Vertex) -> Option<Error> {
+    let [first, last] = vertex.params.first().filter(|_| vertex.is_short())?.drive.extremes()?;
+    let (late_frames, sample_rate) = (vertex.setup.loop_fit.shorten_frames, vertex.setup.sample_rate);
+    let least = vertex.shortest_loop_frames() as f64 / sample_rate;
+    (late_frames > 0 && f64::from(first.min(last)) < least).then(|| {
+        let least = Unit::Seconds.format(least);
+        let cause =
+            format!("other nodes in its loop add {late_frames} frames of latency, so its time cannot go below {least}");
+        Error::new(cause).at_node(&vertex.node)
+    })
 }
 
 fn bytes(graph: &Graph) -> usize {

@@ -60,7 +60,7 @@ fn leaving(vertex: &Vertex) -> Vertex {
 /// that stays, and a new one where it leaves a node that already sounds.
 fn marked(plan: &Plan, other: &Plan, fade: Fade) -> Vec<(Edge, bool)> {
     let key = |plan: &Plan, edge: &Edge| {
-        (plan.tags[edge.from].id, edge.output, plan.tags[edge.to].id, edge.slot, edge.speakers)
+        (plan.tags[edge.from].id, edge.output, plan.tags[edge.to].id, edge.slot, edge.speakers, edge.amount)
     };
     // Two `input` nodes that are wired to one place give the same edge twice.
     let mut unmatched = HashMap::<_, usize>::with_capacity(other.graph.edges.len());

@@ -71,6 +71,11 @@ impl Glide {
         self.value_at(self.gaps[2]) as f32
     }
 
+    /// On the rest of its way it is never lower than this.
+    pub(crate) fn lowest(&self) -> f32 {
+        self.gaps.iter().fold(self.target, |lowest, &gap| lowest.min(self.value_at(gap) as f32))
+    }
+
     pub(crate) fn fill(&mut self, frames: &mut [f32]) {
         let (moving, settled) = frames.split_at_mut(frames.len().min(self.frames_left as usize));
         let (keep, take) = (self.keep, 1.0 - self.keep);

@@ -13,6 +13,7 @@ pub(crate) mod glide;
 pub(crate) mod hrtf;
 pub(crate) mod math;
 pub(crate) mod mixing;
+pub(crate) mod notes;
 pub(crate) mod oversample;
 pub(crate) mod poles;
 pub(crate) mod rate_change;
@@ -20,6 +21,7 @@ pub(crate) mod resample;
 pub(crate) mod reverb;
 pub(crate) mod ring;
 pub(crate) mod simd;
+pub(crate) mod sinc;
 pub(crate) mod sweep;
 pub(crate) mod wavetable;
 

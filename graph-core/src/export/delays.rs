@@ -3,7 +3,10 @@
 use super::module::Module;
 use super::nodes::{Handle, literal};
 use super::params::Setting;
+use super::standard::is_chosen;
 use super::text;
+use crate::dsp::QUANTUM;
+use crate::node::catalogue::Role;
 use crate::patch::node::Node;
 
 impl Module<'_> {
@@ -11,10 +14,24 @@ impl Module<'_> {
     pub(super) fn longest_delay(&self, vertex: usize, node: &Node) -> String {
         let (vertex, stated) = (&self.graph.vertices[vertex], literal(node.option("maxDelayTime")));
         let seconds = vertex.options.tail_frames(&vertex.setup, None) as f64 / vertex.setup.sample_rate;
-        if vertex.setup.beats.is_some() || seconds >= 180.0 || (vertex.is_looped && seconds < 0.02) {
+        if vertex.setup.synced.is_some() || seconds >= 180.0 || (vertex.is_looped && seconds < 0.02) {
             seconds.clamp(0.02, 179.999).to_string()
         } else {
             stated
+        }
+    }
+
+    /// Warns of what a browser's delay lacks.
+    pub(super) fn compare_delay(&mut self, index: usize, node: &Node) {
+        let vertex = &self.graph.vertices[index];
+        if vertex.role == Role::Delay && is_chosen(node, "interpolation", "sinc") {
+            self.warn("a browser interpolates linearly, so a time that falls between frames is duller");
+        }
+        let ends = vertex.params.first().and_then(|plan| plan.drive.extremes());
+        let is_wired = self.graph.edges.iter().any(|edge| edge.to == index && !edge.is_audio());
+        let may_be_short = is_wired || ends.is_some_and(|ends| ends[0].min(ends[1]) < QUANTUM as f32 / 44_100.0);
+        if vertex.is_short() && may_be_short {
+            self.warn("a browser's loop is at least 128 frames long, so a shorter time is held there");
         }
     }
 

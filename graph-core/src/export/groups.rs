@@ -37,8 +37,11 @@ impl Module<'_> {
             (Job::Amount, _) => {
                 let name = name("amount");
                 self.nodes.push(format!("const {name} = new GainNode(context, {{ gain: {} }});", settings[0].initial));
-                Ok(Handle::simple(&name))
+                let gain = format!("{name}.gain");
+                self.drive((index, 0), &gain, &vertex.options.params()[0], &Param::default(), &settings[0]);
+                Ok(Handle { params: vec![gain], ..Handle::simple(&name) })
             }
+            (Job::Voice, _) => refuse!("a group with voices cannot be exported, because the module has no MIDI input"),
             _ => refuse!(
                 "an oversampled group cannot be exported, because a browser runs all at one rate; turn that off"
             ),
@@ -51,8 +54,8 @@ impl Module<'_> {
             .push(format!("const {name} = crossfade(context, {}, {});", settings[0].initial, settings[1].initial));
         let (specs, params) = (node.param_specs(), ["mix", "output.gain"].map(|param| format!("{name}.{param}")));
         let own = specs.iter().zip(node.params()).skip_while(|(spec, _)| !spec.is_mix);
-        for (((spec, param), code), setting) in own.zip(&params).zip(settings) {
-            self.drive(vertex, code, spec, param, setting);
+        for (index, (spec, param)) in own.enumerate() {
+            self.drive((vertex, index), &params[index], spec, param, &settings[index]);
         }
         Handle {
             input: format!("{name}.wet"),
@@ -75,8 +78,8 @@ impl Module<'_> {
             (swept(swing.sweep, "value"), ["position", "rest"].map(|param| format!("{name}.{param}")));
         self.nodes.push(format!("const {name} = swing(context, {}, (value) => {curve});", settings[0].initial));
         let spec = &group.param_specs()[knob];
-        self.drive(vertex, &params[0], spec, &group.params()[knob], &settings[0]);
-        self.drive(vertex, &params[1], spec, &Param::default(), &settings[1]);
+        self.drive((vertex, 0), &params[0], spec, &group.params()[knob], &settings[0]);
+        self.drive((vertex, 1), &params[1], spec, &Param::default(), &settings[1]);
         Handle { params: params.into(), ..Handle::pair(name) }
     }
 

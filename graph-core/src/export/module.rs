@@ -35,6 +35,8 @@ pub(super) struct Module<'a> {
     pub path: String,
     /// The vertices that hear a listener.
     pub hearers: Vec<usize>,
+    /// By vertex and parameter, the stand-ins for those that logarithmic wires reach.
+    pub scaled: HashMap<(usize, usize), String>,
     /// Functions and worklet classes that the module needs.
     pub helpers: BTreeSet<&'static str>,
     pub worklets: Vec<String>,
@@ -75,6 +77,7 @@ pub(super) fn write(patch: &Patch) -> Result<(Files, Vec<Error>)> {
         names: Names::new(),
         path: String::new(),
         hearers: Vec::new(),
+        scaled: HashMap::new(),
         tag: format!("{:08x}", hasher.finish() as u32),
         warnings: report.warnings,
         helpers,
@@ -181,11 +184,12 @@ impl Module<'_> {
         self.path.clone_from(path);
         self.check_restart(listener).map_err(|error| error.at_node(path))?;
         let (specs, plans) = (listener.param_specs(), &self.graph.vertices[vertex].params);
-        for ((spec, param), plan) in specs.iter().zip(listener.params()).zip(&plans[plans.len() - specs.len()..]) {
+        for ((spec, param), index) in specs.iter().zip(listener.params()).zip(plans.len() - specs.len()..) {
+            let plan = &plans[index];
             let (code, setting) =
                 (format!("context.listener.{}", spec.name), self.setting(&plan.drive, spec.range.limits));
             self.nodes.push(format!("{code}.value = {};", setting.initial));
-            self.drive(vertex, &code, spec, param, &setting);
+            self.drive((vertex, index), &code, spec, param, &setting);
         }
         self.warn("it moves the context's one listener, which Firefox does not allow in this way");
         Ok(())
@@ -210,9 +214,15 @@ impl Module<'_> {
                 (Slot::Param(param), _) if param >= to.params.len() => continue,
                 (Slot::Param(param), _) => (&to.params[param], 0),
             };
-            if sink.starts_with("context.listener.") && !seen.insert((edge.from, edge.output, sink)) {
+            if sink.starts_with("context.listener.") && !seen.insert((edge.from, edge.output, edge.amount, sink)) {
                 continue;
             }
+            let stand_in = match edge.slot {
+                Slot::Param(param) => self.scaled.get(&(edge.to, param)),
+                Slot::Input(_) => None,
+            };
+            let side = if edge.amount.is_log { "doublings" } else { "setting" };
+            let sink = &stand_in.map_or(sink.clone(), |name| format!("{name}.{side}"));
             let (mut line, mut output) = (from.output.clone(), edge.output);
             let mut connect = |sink: &str, input: usize| {
                 line += &match (std::mem::take(&mut output), input) {
@@ -222,6 +232,9 @@ impl Module<'_> {
                 };
             };
             self.lag(edge, is_aligned).into_iter().for_each(|seconds| connect(&format!("lag(context, {seconds})"), 0));
+            if edge.amount.gain() != 1.0 {
+                connect(&format!("new GainNode(context, {{ gain: {} }})", text::number(edge.amount.gain())), 0);
+            }
             connect(sink, input);
             lines.push(line + ";");
         }

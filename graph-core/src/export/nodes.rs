@@ -66,6 +66,7 @@ impl Module<'_> {
             return Ok(Handle::simple(&name));
         }
         self.check_restart(node)?;
+        self.compare_delay(vertex, node);
         let (specs, plans) = (node.param_specs(), &self.graph.vertices[vertex].params);
         let own = specs.iter().zip(plans).filter(|(spec, _)| !spec.is_mix);
         let mut settings: Vec<Setting> = own.map(|(_, plan)| self.setting(&plan.drive, plan.manner.limits)).collect();
@@ -76,11 +77,13 @@ impl Module<'_> {
             }
             Web::Copy => self.copy(vertex, &name),
             Web::Matrix => self.matrix(node, &name),
-            Web::Script | Web::Follower | Web::Envelope => self.worklet(node, &name, &settings)?,
+            Web::Script | Web::Follower | Web::Envelope | Web::Lfo | Web::Noise => {
+                self.worklet(vertex, node, &name, &settings)?
+            }
             _ => self.standard(vertex, node, &name, &mut settings)?,
         };
-        for (((spec, param), setting), code) in specs.iter().zip(node.params()).zip(&settings).zip(&handle.params) {
-            self.drive(vertex, code, spec, param, setting);
+        for (index, (setting, code)) in settings.iter().zip(&handle.params).enumerate() {
+            self.drive((vertex, index), code, &specs[index], &node.params()[index], setting);
         }
         Ok(handle)
     }

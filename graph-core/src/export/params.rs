@@ -2,6 +2,8 @@
 
 use super::module::Module;
 use super::text;
+use crate::compile::graph::Slot;
+use crate::dsp::notes::REFERENCE_BPM;
 use crate::dsp::sweep::Sweep;
 use crate::limits::MACROS;
 use crate::node::automation::Event;
@@ -26,6 +28,15 @@ fn formula(drive: &Drive) -> (String, Option<usize>) {
         Drive::Control(index) => ("value".to_owned(), Some(*index)),
         Drive::Tempo { beats, is_rate: true } => (format!("bpm / {}", 60.0 * beats), None),
         Drive::Tempo { beats, is_rate: false } => (format!("{} / bpm", 60.0 * beats), None),
+        Drive::Stepped { free, is_rate, .. } => {
+            let (code, by_macro) = formula(free);
+            let (code, beats) = (code.replace("bpm", &REFERENCE_BPM.to_string()), REFERENCE_BPM / 60.0);
+            let code = match is_rate {
+                true => format!("bpm / 60 / nearestNote({beats} / ({code}))"),
+                false => format!("60 / bpm * nearestNote({beats} * ({code}))"),
+            };
+            (code, by_macro)
+        }
         Drive::Swept(position, sweep) => {
             let (code, by_macro) = formula(position);
             let stays_within = position.extremes().is_some_and(|ends| ends.iter().all(|end| (0.0..=1.0).contains(end)));
@@ -68,16 +79,42 @@ impl Module<'_> {
         }
         let macros: [f32; MACROS] =
             std::array::from_fn(|index| self.patch.macro_in(index + 1).map_or(0.0, |each| each.value));
-        Setting {
-            initial: text::number(drive.value(&macros, 0.0).clamp(lowest, highest)),
-            by_macro: by_macro.map(|index| (index, code)),
-        }
+        let initial = match by_macro.filter(|_| code.contains("bpm")) {
+            Some(index) => code.replace("value", &text::number(macros[index])),
+            None => text::number(drive.value(&macros, 0.0).clamp(lowest, highest)),
+        };
+        Setting { initial, by_macro: by_macro.map(|index| (index, code)) }
     }
 
     /// Gives the `AudioParam` in `code` its rate, its automation and its macro.
-    pub(super) fn drive(&mut self, vertex: usize, code: &str, spec: &ParamSpec, param: &Param, setting: &Setting) {
+    ///
+    /// `(vertex, index)` says which parameter it is. If logarithmic wires reach it, all else goes to a stand-in.
+    pub(super) fn drive(
+        &mut self,
+        (vertex, index): (usize, usize),
+        code: &str,
+        spec: &ParamSpec,
+        param: &Param,
+        setting: &Setting,
+    ) {
         if param.k_rate && !spec.is_k_rate {
             self.schedule.push(format!("{code}.automationRate = \"k-rate\";"));
+        }
+        if setting.initial.contains("nearestNote") {
+            self.helpers.insert(include_str!("web/nearest-note.js"));
+        }
+        let mut code = code.to_owned();
+        if self
+            .graph
+            .edges
+            .iter()
+            .any(|edge| (edge.to, edge.slot) == (vertex, Slot::Param(index)) && edge.amount.is_log)
+        {
+            self.helpers.insert(include_str!("web/scaled.js"));
+            let name = self.names.claim(&format!("{} scaled", spec.name));
+            self.nodes.push(format!("const {name} = scaled(context, {code});"));
+            code = format!("{name}.setting");
+            self.scaled.insert((vertex, index), name);
         }
         // Without an event before it, a browser would start a ramp wherever its clock happens to be.
         let first =

@@ -17,15 +17,15 @@ fn class_of(web: Web) -> (&'static str, &'static [&'static str]) {
     match web {
         Web::Standard(class) => (class, &[]),
         Web::Iir => ("IIRFilterNode", &["feedforward", "feedback"]),
-        Web::Delay => ("DelayNode", &["maxDelayTime"]),
+        Web::Delay => ("DelayNode", &["maxDelayTime", "shortLoop", "interpolation"]),
         Web::Convolver => {
             ("ConvolverNode", &["generate", "buffer", "decay", "size", "damping", "seed", "disableNormalization"])
         }
         Web::Compressor => ("DynamicsCompressorNode", &["automaticMakeup", "lookAhead", "makeup"]),
         Web::Shaper => ("WaveShaperNode", &[]),
-        Web::Panner => ("PannerNode", &["sofa", "doppler", "speedOfSound"]),
+        Web::Panner => ("PannerNode", &["sofa", "doppler", "speedOfSound", "interpolation"]),
         Web::Oscillator => ("OscillatorNode", &["periodicWave"]),
-        Web::Sample => ("AudioBufferSourceNode", &["buffer"]),
+        Web::Sample => ("AudioBufferSourceNode", &["buffer", "interpolation"]),
         _ => unreachable!("the standard has no such node"),
     }
 }
@@ -87,6 +87,9 @@ impl Module<'_> {
             }
             Web::Shaper if !is("oversample", "none") && node.option("curve") != Value::None => {
                 "each browser oversamples with its own filters, so the highs will differ slightly"
+            }
+            Web::Sample if is("interpolation", "sinc") => {
+                "a browser interpolates linearly, so at another speed than 1 it is duller, and aliases"
             }
             Web::Panner if node.option("doppler") == Value::Switch(true) => {
                 refuse!("Doppler shift cannot be exported, because browsers have none; switch it off")

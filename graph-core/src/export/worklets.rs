@@ -20,7 +20,28 @@ impl Module<'_> {
         }
     }
 
-    pub(super) fn worklet(&mut self, node: &Node, name: &str, settings: &[Setting]) -> Result<Handle> {
+    /// A worklet for a source is given the node's own options, and the times at which it starts and stops.
+    fn generator_options(&mut self, vertex: usize, node: &Node) -> Options {
+        if node.uses("seed") {
+            self.warn("its random numbers are others in a browser");
+        }
+        let time = |seconds: f64| self.time(vertex, seconds).replace("start", "context.currentTime");
+        let times =
+            [("start", time(node.playback.start)), ("stop", node.playback.stop.map_or("Infinity".into(), time))];
+        let own = node.option_specs().iter().map(|spec| (spec.name, literal(node.option(spec.name))));
+        let own: Vec<String> = own.chain(times).map(|(name, code)| format!("{name}: {code}")).collect();
+        let outputs = &self.graph.vertices[vertex].setup.outputs;
+        let options = [
+            ("numberOfOutputs", outputs.len().to_string()),
+            ("outputChannelCount", format!("{outputs:?}")),
+            ("channelCount", "1".to_owned()),
+            ("channelCountMode", "\"explicit\"".to_owned()),
+            ("processorOptions", format!("{{ {} }}", own.join(", "))),
+        ];
+        options.map(|(name, code)| (name.to_owned(), code)).into()
+    }
+
+    pub(super) fn worklet(&mut self, vertex: usize, node: &Node, name: &str, settings: &[Setting]) -> Result<Handle> {
         let specs = node.param_specs();
         let values: Options = specs
             .iter()
@@ -60,6 +81,16 @@ impl Module<'_> {
                 options.push(("outputChannelCount".to_owned(), "[1]".to_owned()));
                 options.push(("processorOptions".to_owned(), format!("{{ mode: {} }}", literal(node.option("mode")))));
                 "Follower"
+            }
+            (web @ (Web::Lfo | Web::Noise), _) => {
+                options.extend(self.generator_options(vertex, node));
+                if web == Web::Lfo {
+                    self.add_worklet(include_str!("web/lfo-worklet.js"));
+                    "Lfo"
+                } else {
+                    self.add_worklet(include_str!("web/noise-worklet.js"));
+                    "Noise"
+                }
             }
             _ => {
                 self.add_worklet(include_str!("web/envelope-worklet.js"));

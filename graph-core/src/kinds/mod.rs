@@ -15,6 +15,7 @@ pub(crate) mod tool;
 
 use crate::error::{Error, Result, find_name, quoted};
 use crate::node::catalogue::Kind;
+use crate::node::table::choice;
 
 /// Every kind of node, in the order of the palette and the reference.
 pub static KINDS: &[&Kind] = &[
@@ -35,8 +36,10 @@ pub static KINDS: &[&Kind] = &[
     &routing::merger::KIND,
     &routing::remix::KIND,
     &source::oscillator::KIND,
+    &source::noise::KIND,
     &source::constant::KIND,
     &source::buffer_source::KIND,
+    &control::lfo::KIND,
     &control::follower::KIND,
     &control::envelope::KIND,
     &control::note::KIND,
@@ -60,11 +63,18 @@ impl Kind {
     }
 }
 
+choice!(
+    pub(crate) enum Interpolation {
+        Linear = "linear",
+        Sinc = "sinc",
+    }
+);
+
 /// What every kind's file needs.
 mod prelude {
     pub(super) use crate::dsp::{Block, LANES, QUANTUM, Signal, math, simd::*};
     pub(super) use crate::error::{Result, refuse};
-    pub(super) use crate::node::catalogue::{Family, Kind, Picture, Role, Web};
+    pub(super) use crate::node::catalogue::{Family, Kind, Meaning, Picture, Role, Web};
     pub(super) use crate::node::channel_rule::ChannelRule;
     pub(super) use crate::node::kind::{NodeKind, Setup};
     pub(super) use crate::node::process::{Context, DependsOn, Process, Render};

@@ -122,6 +122,26 @@ pub enum Role {
     Copy,
 }
 
+/// What an output's signal stands for, which tells how a wire from it should start out on a knob.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Meaning {
+    /// It swings to either side of 0, up to about 1, as sound does.
+    Swing,
+    /// It rises from 0 towards 1.
+    Rise,
+    /// It rises from 0 to 1 with a note, and falls back to 0 after it.
+    Gate,
+    /// How hard a note was struck, from 0 to 1. It stays after the note.
+    Velocity,
+    /// A frequency in hertz.
+    Pitch,
+    /// A number that is meant just as it is.
+    Number,
+    /// Whatever comes in.
+    Input,
+}
+
 /// What a node's card shows above its knobs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -150,6 +170,8 @@ pub enum Picture {
     Code,
     /// An envelope's shape.
     Envelope,
+    /// A shape that repeats.
+    Cycle,
     /// The recent output.
     Trace,
     /// The recent keys, with the newest one's name.
@@ -184,4 +206,6 @@ pub(crate) enum Web {
     Script,
     Follower,
     Envelope,
+    Lfo,
+    Noise,
 }

@@ -1,11 +1,12 @@
 //! What a kind of node tells the compiler about itself.
 
+use super::catalogue::Meaning;
 use super::channel_rule::ChannelRule;
-use super::process::Process;
+use super::process::{Context, Process};
 use super::table::{Options, Params, Value};
 use crate::audio::Audio;
 use crate::audio::content::Content;
-use crate::dsp::poles;
+use crate::dsp::{notes, poles};
 use crate::error::{Error, Result};
 use crate::node::playback::Playback;
 use std::any::Any;
@@ -22,11 +23,31 @@ pub(crate) struct Setup {
     /// Channels of each output.
     pub outputs: Vec<usize>,
     pub playback: Playback,
-    /// The note value of the first parameter in quarter notes, if it follows the tempo.
-    pub beats: Option<f64>,
+    /// If the first parameter follows the tempo.
+    pub synced: Option<Synced>,
     pub loop_fit: LoopFit,
     /// For a `copy` node: its copy's index, and how many there are.
     pub copy: Option<(usize, usize)>,
+    /// Differs between the copies of a group, so that each has random numbers of its own. It is 0 in the first.
+    pub variant: u64,
+}
+
+/// The note value of a parameter that follows the tempo.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Synced {
+    /// In quarter notes.
+    pub longest_beats: f64,
+    /// Whether a macro steps it through shorter ones.
+    pub is_stepped: bool,
+}
+
+impl Synced {
+    /// As it is now, for a node's first parameter.
+    #[inline(always)]
+    pub(crate) fn beats(self, cx: &Context, is_rate: bool) -> f64 {
+        let length = || notes::length_of(cx.values[0].setting, is_rate, cx.transport.bpm);
+        if self.is_stepped { notes::beats(notes::nearest(length())) } else { self.longest_beats }
+    }
 }
 
 /// How a loop changes a delay's time.
@@ -34,7 +55,7 @@ pub(crate) struct Setup {
 pub(crate) struct LoopFit {
     /// The latency of the rest of the loop.
     pub shorten_frames: usize,
-    /// Whether the time might fall below one quantum, and must be held there.
+    /// Whether the time might fall below the shortest that the loop allows, and must be held there.
     pub has_floor: bool,
 }
 
@@ -57,6 +78,10 @@ pub(crate) trait NodeKind: Options {
 
     fn outputs(&self) -> &'static [&'static str] {
         &["out"]
+    }
+
+    fn meaning(&self, _output: usize) -> Meaning {
+        if self.inputs().is_empty() { Meaning::Swing } else { Meaning::Input }
     }
 
     /// Whether the node should know if this input has no wire, rather than hear silence there.
@@ -114,6 +139,16 @@ pub(crate) trait NodeKind: Options {
     }
 
     fn hears_listener(&self) -> bool {
+        false
+    }
+
+    /// For a delay: whether a loop through it may be shorter than a quantum.
+    fn allows_short_loop(&self) -> bool {
+        false
+    }
+
+    /// Whether it takes MIDI for MPE without being told so.
+    fn assumes_mpe(&self) -> bool {
         false
     }
 

@@ -6,6 +6,8 @@ pub(crate) mod catalogue;
 pub(crate) mod channel_rule;
 pub(crate) mod kind;
 pub(crate) mod live;
+pub(crate) mod midi;
+pub(crate) mod note;
 pub(crate) mod playback;
 pub(crate) mod process;
 pub(crate) mod table;

@@ -1,7 +1,9 @@
 //! What a node does on the audio thread, and what it is given there.
 
 use super::bits::Bits;
-use super::live::{MidiState, Transport};
+use super::live::Transport;
+use super::midi::MidiState;
+use super::note::Note;
 use crate::dsp::math::frame_at;
 use crate::dsp::simd::*;
 use crate::dsp::{self, Block, Signal, Span, biquad};
@@ -73,6 +75,10 @@ pub(crate) struct Context<'a> {
     pub is_fresh: bool,
     pub transport: &'a Transport,
     pub midi: &'a MidiState,
+    /// Within a voice, that voice's note.
+    pub voice_note: Option<&'a Note>,
+    /// While a new note takes the voice: the frames until it starts.
+    pub voice_frames_left: Option<usize>,
     pub scratch: &'a mut Scratch,
     pub pool: Others<'a>,
     pub inputs: &'a [Bus],
@@ -128,6 +134,12 @@ pub(crate) trait Render: Send + 'static {
 
     fn absorb<S: Simd>(&mut self, _simd: S, _cx: &mut Context) {}
 
+    /// For a delay in a short loop, whose parameters are ready for the whole span: how many frames it can emit before
+    /// it must absorb them, anywhere in the span.
+    fn reach(&self, _cx: &Context) -> usize {
+        1
+    }
+
     /// Forgets all sound.
     fn reset(&mut self) {}
 
@@ -169,6 +181,7 @@ pub(crate) enum Part {
 pub(crate) trait Process: Send {
     /// Returns the output's peak.
     fn process(&mut self, level: Level, part: Part, cx: &mut Context, output: &mut [Block]) -> f32;
+    fn reach(&self, cx: &Context) -> usize;
     fn depends_on(&self) -> DependsOn;
     fn reset(&mut self);
     fn recover(&mut self);
@@ -187,6 +200,10 @@ impl<T: Render> Process for T {
             }
             dsp::peak(simd, output, cx.span)
         })
+    }
+
+    fn reach(&self, cx: &Context) -> usize {
+        Render::reach(self, cx)
     }
 
     fn depends_on(&self) -> DependsOn {

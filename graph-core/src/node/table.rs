@@ -2,6 +2,7 @@
 //! reference all read them.
 
 use crate::error::{Result, find_name, refuse};
+use crate::limits::POINTS;
 use crate::unit::Unit;
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -122,6 +123,8 @@ pub enum Form {
     Wave,
     /// `Value::Rows`, or `Value::None`.
     Matrix,
+    /// `Value::Rows` that are the points of a curve: a place and a height from 0 to 1, and perhaps a bend from -1 to 1.
+    Points,
     /// A `Value::Text` with a script.
     Code,
     /// `Value::Knobs`.
@@ -190,6 +193,7 @@ impl Form {
             }
             (Self::Numbers(least, _), Value::Numbers(list)) if list.len() >= least && list.iter().all(fits) => {}
             (Self::Matrix, Value::Rows(rows)) if rows.iter().flatten().all(fits) => {}
+            (Self::Points, Value::Rows(rows)) => check_points(rows)?,
             (Self::Wave, Value::Wave { terms, .. })
                 if terms.len() >= 2 && terms.iter().all(|t| (t.0 + t.1).is_finite()) => {}
             (Self::Switch, Value::Switch(_))
@@ -200,6 +204,23 @@ impl Form {
         }
         Ok(value)
     }
+}
+
+fn check_points(rows: &[Vec<f64>]) -> Result<()> {
+    if !(1..=POINTS).contains(&rows.len()) {
+        refuse!("{} points are outside the limit of 1 to {POINTS}", rows.len());
+    }
+    let mut last_place = 0.0;
+    for (number, row) in (1..).zip(rows) {
+        let is_within = row.iter().zip([0.0, 0.0, -1.0]).all(|(value, lowest)| (lowest..=1.0).contains(value));
+        if !(2..=3).contains(&row.len()) || !is_within {
+            refuse!("point {number} is not [x, y] from 0 to 1, or [x, y, bend] with a bend from -1 to 1");
+        }
+        if row[0] < std::mem::replace(&mut last_place, row[0]) {
+            refuse!("point {number} lies before the one before it; list them from left to right");
+        }
+    }
+    Ok(())
 }
 
 impl std::fmt::Display for Range {
@@ -235,6 +256,7 @@ impl std::fmt::Display for Form {
             Self::Sofa => write!(out, "the key of a SOFA asset"),
             Self::Wave => write!(out, "\"real\" and \"imag\" lists of 2 or more numbers, and \"disableNormalization\""),
             Self::Matrix => write!(out, "a list of rows of numbers"),
+            Self::Points => write!(out, "a list of up to {POINTS} points [x, y] or [x, y, bend]"),
             Self::Code => write!(out, "text"),
             Self::Knobs => write!(out, "names, each with a number or with \"default\", \"min\" and \"max\""),
         }

@@ -78,7 +78,7 @@ impl Patch {
     pub fn preset_of(&self, id: &str) -> Result<Self> {
         let (node, mut preset) = self.node(id).zip(self.inside(id)).ok_or_else(|| no_group(id))?;
         preset.name = node.label.clone().unwrap_or(preset.name);
-        if node.typed::<Group>().is_some_and(|group| group.copies > 1 || group.oversampling() > 1) {
+        if node.typed::<Group>().is_some_and(|group| group.copies > 1 || group.has_voices || group.oversampling() > 1) {
             // Only a group can have those, so the preset holds this one.
             let mut inner =
                 Node::group(id, Arc::new(Self { mix: 1.0, output_db: 0.0, assets: BTreeMap::new(), ..preset.clone() }));

@@ -3,7 +3,9 @@
 use super::group::{handed_on, no_group, port_node};
 use super::macros::{Macro, MacroTarget};
 use super::node::Node;
-use super::{Patch, Target, Wire, free_name};
+use super::tempo::NoteValue;
+use super::{Patch, Target, Wire, WireMacro, free_name};
+use crate::dsp::sweep::Sweep;
 use crate::error::{Error, Result, refuse};
 use crate::kinds::group::{self, Group};
 use crate::limits::{self, MACROS};
@@ -13,22 +15,22 @@ use std::sync::Arc;
 
 /// A node's output.
 type Start = (String, usize);
-/// Where a wire ends, and its amount's bits.
-type End = (String, Target, u32);
+/// A wire without its start.
+type End = Wire;
 
-fn wire((from, output): Start, (to, target, amount): End) -> Wire {
-    Wire { amount: f32::from_bits(amount), ..Wire::between(&from, output, &to, target) }
+fn wire((from, output): Start, end: End) -> Wire {
+    Wire { from, output, ..end }
 }
 
 fn plain(to: &str, input: usize) -> End {
-    (to.to_owned(), Target::Input(input), 1f32.to_bits())
+    Wire::between("", 0, to, Target::Input(input))
 }
 
 /// Sorts the wires that cross an edge into ports. Outputs that feed the same places share one, and sound comes first.
 fn ports(wires: Vec<Wire>) -> Vec<(Vec<Start>, Vec<End>)> {
     let mut fans: Vec<(Start, Vec<End>)> = Vec::new();
-    for Wire { from, output, to, target, amount } in wires {
-        let (start, end) = ((from, output), (to, target, amount.to_bits()));
+    for mut end in wires {
+        let start = (std::mem::take(&mut end.from), std::mem::take(&mut end.output));
         match fans.iter_mut().find(|fan| fan.0 == start) {
             Some(fan) if fan.1.contains(&end) => {}
             Some(fan) => fan.1.push(end),
@@ -37,16 +39,16 @@ fn ports(wires: Vec<Wire>) -> Vec<(Vec<Start>, Vec<End>)> {
     }
     let mut ports: Vec<(Vec<Start>, Vec<End>)> = Vec::new();
     for (start, ends) in fans {
-        // An amount after a port would mix the port's wires, which may differ in their channels.
+        // An amount that a macro sets would mix the port's wires, which may differ in their channels.
         let can_share = |port: &&mut (_, Vec<End>)| {
-            port.1.len() == ends.len() && ends.iter().all(|end| port.1.contains(end) && end.2 == 1f32.to_bits())
+            port.1.len() == ends.len() && ends.iter().all(|end| port.1.contains(end) && end.by_macro.is_none())
         };
         match ports.iter_mut().find(can_share) {
             Some(port) => port.0.push(start),
             None => ports.push((vec![start], ends)),
         }
     }
-    ports.sort_by_key(|port| port.1.iter().all(|end| end.1 != Target::Input(0)));
+    ports.sort_by_key(|port| port.1.iter().all(|end| end.target != Target::Input(0)));
     ports
 }
 
@@ -90,7 +92,10 @@ impl Patch {
             outer.wires.extend(ends.into_iter().map(|end| wire((id.clone(), port), end)));
         }
         for each in &mut outer.macros {
-            let Some(first) = each.targets.iter().position(|target| chosen.contains(&target.node)) else { continue };
+            let by_wire = body.wires.iter().any(|wire| wire.follows(each.slot)).then_some(each.targets.len());
+            let Some(first) = each.targets.iter().position(|target| chosen.contains(&target.node)).or(by_wire) else {
+                continue;
+            };
             let targets = each.targets.extract_if(.., |target| chosen.contains(&target.node)).collect();
             body.macros.push(Macro { targets, ..each.clone() });
             each.targets.insert(first, handed_on(each, &id));
@@ -137,6 +142,7 @@ impl Patch {
         let obstacles = [
             (node.bypassed, "it is bypassed; switch it on first"),
             (options.copies > 1, "only a group can have copies; set them to 1 first"),
+            (options.has_voices, "only a group can have voices; turn them off first"),
             (options.oversampling() > 1, "only a group can be oversampled; turn that off first"),
             (is_mixed, "its Mix and its Output would be lost; set them to 100% and 0 dB, with no macro"),
             (is_modulated, "wires or automation move its knobs; remove those first"),
@@ -169,7 +175,7 @@ impl Patch {
     /// Hands each knob's targets to the macro that turned the knob, or else leaves them where the knob had them.
     fn take_over_knobs(&mut self, group: &Node, body: &mut Self) -> Result<()> {
         let inner_macros = std::mem::take(&mut body.macros);
-        let mut handed = HashSet::new();
+        let mut handed = HashMap::new();
         for each in &mut self.macros {
             let mut targets = Vec::new();
             for outer in std::mem::take(&mut each.targets) {
@@ -196,20 +202,35 @@ impl Patch {
                         .flat_map(|inner| &inner.targets)
                         .map(narrowed),
                 );
-                handed.insert(slot);
+                handed.insert(slot, (each.slot, outer.sweep()));
             }
             each.targets = targets;
         }
-        for each in inner_macros.iter().filter(|each| (1..=MACROS).contains(&each.slot) && !handed.contains(&each.slot))
-        {
+        for each in inner_macros.iter().filter(|each| (1..=MACROS).contains(&each.slot)) {
             let knob = &group.params()[each.slot - 1];
-            if knob.sync.is_some() && each.targets.iter().any(|target| target.sweep() != each.targets[0].sweep()) {
+            let has_several = each.targets.iter().any(|target| target.sweep() != each.targets[0].sweep());
+            if knob.sync.is_some() && (has_several || body.wires.iter().any(|wire| wire.follows(each.slot))) {
                 refuse!("a knob that follows the tempo turns several ranges; set it by hand first");
             }
             for target in &each.targets {
-                let param = body.node_mut(&target.node)?.param_mut(&target.param)?;
-                (param.value, param.sync) = (target.value_at(knob.value.clamp(0.0, 1.0)), knob.sync);
+                let node = body.node_mut(&target.node)?;
+                let unit = node.unit_of(node.param_index(&target.param)?);
+                let (value, param) = (target.value_at(knob.value.clamp(0.0, 1.0)), node.param_mut(&target.param)?);
+                if handed.contains_key(&each.slot) {
+                    param.sync = param.sync.or(knob.sync);
+                } else {
+                    let stepped = param.sync.map(|_| NoteValue::nearest(value, unit, None));
+                    (param.value, param.sync) = (value, knob.sync.or(stepped));
+                }
             }
+        }
+        for wire in &mut body.wires {
+            let Some(inner) = wire.by_macro.take().filter(|each| (1..=MACROS).contains(&each.slot)) else { continue };
+            wire.amount = inner.amount_at(group.params()[inner.slot - 1].value.clamp(0.0, 1.0));
+            let narrowed = |&(slot, outer): &(usize, Sweep)| {
+                WireMacro::new(slot, inner.amount_at(outer.min), inner.amount_at(outer.max))
+            };
+            wire.by_macro = handed.get(&inner.slot).map(narrowed);
         }
         Ok(())
     }
@@ -242,13 +263,10 @@ impl Patch {
                 }
                 _ => refuse!("one output reaches one input by two of its ports; remove one of those ways"),
             };
-            let longer = |start: &Wire| Wire {
-                from: start.from.clone(),
-                output: start.output,
-                amount: start.amount * wire.amount,
-                ..wire.clone()
-            };
-            waiting.extend(earlier.into_iter().map(|start| (longer(start), !is_inside)));
+            for start in earlier {
+                let cause = "macros set the amounts on both sides of one of its ports; take one of them off";
+                waiting.push_back((wire.after(start).ok_or_else(|| Error::new(cause))?, !is_inside));
+            }
         }
         Ok(())
     }

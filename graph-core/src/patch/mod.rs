@@ -14,7 +14,7 @@ use crate::patch::asset::Asset;
 use crate::patch::macros::Macro;
 use crate::patch::node::Node;
 use std::collections::{BTreeMap, HashSet};
-pub use wire::{Target, Wire};
+pub use wire::{Target, Wire, WireMacro};
 
 /// A graph and all that it needs. The default is an input `in` wired to an output `out`.
 #[derive(Clone, Debug, PartialEq)]
@@ -84,6 +84,12 @@ impl Patch {
         self.macros.iter().find(|candidate| candidate.slot == slot)
     }
 
+    /// Whether the macro in a slot turns a parameter or sets a wire's amount.
+    pub fn uses_macro(&self, slot: usize) -> bool {
+        self.macro_in(slot).is_some_and(|each| !each.targets.is_empty())
+            || self.wires.iter().any(|wire| wire.follows(slot))
+    }
+
     /// The asset that a node plays or filters with.
     pub fn asset_of(&self, node: &Node) -> Option<&Asset> {
         self.assets.get(&node.asset_key()?)
@@ -128,6 +134,9 @@ impl Patch {
             let has_start = nodes.get(wire.from.as_str()).is_some_and(|node| wire.output < node.outputs().len());
             has_start && has(&wire.to, &wire.target) && seen.insert(wire.clone())
         });
+        for wire in &mut self.wires {
+            wire.by_macro.take_if(|by_macro| self.macros.iter().all(|each| each.slot != by_macro.slot));
+        }
         for each in &mut self.macros {
             each.targets.retain(|target| has(&target.node, &Target::Param(target.param.clone())));
         }

@@ -7,13 +7,13 @@ use crate::kinds::bus::{Inlet, Outlet};
 use crate::kinds::group;
 use crate::limits::MACROS;
 use crate::node::automation::Event;
-use crate::node::catalogue::Kind;
-use crate::node::catalogue::Role;
+use crate::node::catalogue::{Kind, Meaning, Role};
 use crate::node::channel_rule::Channels;
 use crate::node::kind::NodeKind;
 use crate::node::playback::Playback;
 use crate::node::table::{Form, OptionSpec, ParamSpec, Value};
 use crate::patch::tempo::NoteValue;
+use crate::unit::Unit;
 use std::any::Any;
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -49,7 +49,7 @@ pub struct Param {
     pub k_rate: bool,
     /// Applied in order, as calls on an `AudioParam` are.
     pub automation: Vec<Event>,
-    /// Ties a time or a frequency to the tempo.
+    /// Ties a time or a frequency to the tempo. A macro on the parameter then steps through note values.
     pub sync: Option<NoteValue>,
 }
 
@@ -104,6 +104,16 @@ impl Node {
         self.body()?.macro_in(param + 1).filter(|_| param < MACROS)
     }
 
+    /// A parameter's unit. A group's knob has that of its first target.
+    pub fn unit_of(&self, param: usize) -> Unit {
+        let of_target = || {
+            let target = self.knob(param)?.targets.first()?;
+            let inner = self.body()?.node(&target.node)?;
+            Some(inner.unit_of(inner.param_index(&target.param).ok()?))
+        };
+        of_target().unwrap_or_else(|| self.param_specs()[param].range.unit)
+    }
+
     /// Which port an input or an output node is.
     pub fn port(&self) -> Option<usize> {
         self.typed::<Inlet>().map(|inlet| inlet.port).or(self.typed::<Outlet>().map(|outlet| outlet.port))
@@ -136,8 +146,13 @@ impl Node {
 
     /// Whether an option or a parameter has any effect, given the other options.
     pub fn uses(&self, name: &str) -> bool {
-        let knob = self.body().and_then(|_| name.strip_prefix("macro")?.parse::<usize>().ok()?.checked_sub(1));
-        knob.map_or(self.options.uses(name), |param| self.knob(param).is_some_and(|each| !each.targets.is_empty()))
+        let knob = self.body().and_then(|body| Some(body.uses_macro(name.strip_prefix("macro")?.parse().ok()?)));
+        knob.unwrap_or_else(|| self.options.uses(name))
+    }
+
+    /// What an output's signal stands for.
+    pub fn meaning(&self, output: usize) -> Meaning {
+        self.options.meaning(output)
     }
 
     fn find_option(&self, name: &str) -> Result<(usize, OptionSpec)> {

@@ -1,6 +1,8 @@
 //! Note values, for times and rates that follow the tempo.
 
+use crate::dsp::notes;
 use crate::error::{Error, Result, quoted, refuse};
+use crate::unit::Unit;
 use std::fmt;
 
 /// A length in whole notes, written "1/4", "1/8." (dotted) or "1/8t" (triplet).
@@ -14,12 +16,27 @@ pub struct NoteValue {
 impl NoteValue {
     /// The length in quarter notes.
     pub fn beats(self) -> f64 {
-        let feel = match self.suffix {
-            "." => 1.5,
-            "t" => 2.0 / 3.0,
-            _ => 1.0,
-        };
-        4.0 * f64::from(self.numerator) / f64::from(self.denominator) * feel
+        notes::beats((self.numerator, self.denominator, self.suffix))
+    }
+
+    /// Those that a knob or a macro steps through, from the shortest to the longest.
+    pub fn steps() -> impl DoubleEndedIterator<Item = Self> {
+        notes::STEPS.into_iter().map(Self::spelled)
+    }
+
+    /// The step that is nearest to a time in seconds or a rate in hertz, at a tempo. Without one, it is the step that
+    /// a macro gives a parameter that follows the tempo, where it would give another this value.
+    pub fn nearest(value: f32, unit: Unit, bpm: Option<f64>) -> Self {
+        Self::spelled(notes::nearest(notes::length_of(value, unit == Unit::Hertz, bpm.unwrap_or(notes::REFERENCE_BPM))))
+    }
+
+    /// As a time in seconds or a rate in hertz. It is the reverse of `nearest`.
+    pub fn value(self, unit: Unit, bpm: Option<f64>) -> f32 {
+        notes::value_of(self.beats(), unit == Unit::Hertz, bpm.unwrap_or(notes::REFERENCE_BPM))
+    }
+
+    fn spelled((numerator, denominator, suffix): notes::Spelling) -> Self {
+        Self { numerator, denominator, suffix }
     }
 }
 

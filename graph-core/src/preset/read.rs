@@ -8,7 +8,7 @@ use crate::limits;
 use crate::patch::asset::Asset;
 use crate::patch::macros::{Macro, MacroTarget};
 use crate::patch::node::Node;
-use crate::patch::{Patch, Target, Wire};
+use crate::patch::{Patch, Target, Wire, WireMacro};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -120,7 +120,7 @@ fn param_name(node: Option<&&Node>, name: &str) -> String {
 }
 
 fn wire(json: &Json, nodes: &HashMap<&str, &Node>) -> Result<Wire> {
-    let fields = json.fields("field", &["from", "to", "output", "input", "param", "amount"])?;
+    let fields = json.fields("field", &["from", "to", "output", "input", "param", "amount", "curve", "macro"])?;
     let (from, to) = (fields.required("from", Json::text)?, fields.required("to", Json::text)?);
     let target = match (fields.optional("param", Json::text)?, fields.optional("input", Json::index)?) {
         (Some(_), Some(1..)) => refuse!("it has both \"param\" and \"input\"; keep one"),
@@ -128,7 +128,21 @@ fn wire(json: &Json, nodes: &HashMap<&str, &Node>) -> Result<Wire> {
         (None, input) => Target::Input(input.unwrap_or(0)),
     };
     let wire = Wire::between(from, fields.optional("output", Json::index)?.unwrap_or(0), to, target);
-    Ok(Wire { amount: fields.optional("amount", Json::float)?.unwrap_or(1.0), ..wire })
+    let by_macro = |json: &Json| {
+        let fields = json.fields("field", &["slot", "min", "max"])?;
+        let (min, max) = (fields.required("min", Json::float)?, fields.required("max", Json::float)?);
+        Ok(WireMacro::new(fields.required("slot", Json::index)?, min, max))
+    };
+    Ok(Wire {
+        amount: fields.optional("amount", Json::float)?.unwrap_or(1.0),
+        is_log: fields.optional("curve", is_log)? == Some(true),
+        by_macro: fields.optional("macro", by_macro)?,
+        ..wire
+    })
+}
+
+fn is_log(curve: &Json) -> Result<bool> {
+    Ok(curve.choice("curve", &["linear", "log"])? == 1)
 }
 
 fn read_macro(json: &Json, nodes: &HashMap<&str, &Node>) -> Result<Macro> {
@@ -140,7 +154,7 @@ fn read_macro(json: &Json, nodes: &HashMap<&str, &Node>) -> Result<Macro> {
             param: param_name(nodes.get(node), fields.required("param", Json::text)?),
             min: fields.required("min", Json::float)?,
             max: fields.required("max", Json::float)?,
-            is_log: fields.optional("curve", |json| json.choice("curve", &["linear", "log"]))? == Some(1),
+            is_log: fields.optional("curve", is_log)? == Some(true),
         })
     };
     let fields = json.fields("field", &["slot", "name", "value", "targets"])?;

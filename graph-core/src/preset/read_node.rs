@@ -88,7 +88,7 @@ fn value(form: Form, json: &Json) -> Result<Value> {
         Form::Number(_) | Form::Count(..) => Value::Number(json.number()?),
         Form::Choice(_) | Form::Audio | Form::Sofa | Form::Code => Value::Text(json.text()?.to_owned()),
         Form::Numbers(..) => Value::Numbers(json.each(Json::number)?),
-        Form::Matrix => Value::Rows(json.each(|row| row.each(Json::number))?),
+        Form::Matrix | Form::Points => Value::Rows(json.each(|row| row.each(Json::number))?),
         Form::Knobs => {
             Value::Knobs(json.entries()?.iter().map(|(name, json)| knob(name, json)).collect::<Result<_>>()?)
         }

@@ -147,6 +147,8 @@ fn wire(wire: &Wire) -> Json {
             Target::Param(name) => ("param", Some(json!(name))),
         },
         ("amount", (wire.amount != 1.0).then(|| float(wire.amount))),
+        ("curve", wire.is_log.then_some(json!("log"))),
+        ("macro", wire.by_macro.map(|each| json!({"slot": each.slot, "min": float(each.min), "max": float(each.max)}))),
     ])
 }
 

@@ -1,5 +1,6 @@
 //! All that passes between the control side and the audio thread.
 
+use super::keyboard::Keyboard;
 use super::switch::Switches;
 use crate::schedule::Schedule;
 use crate::schedule::monitor::Scope;
@@ -30,6 +31,7 @@ pub(crate) struct ThreadBridge {
     pub has_mail: AtomicBool,
     pub has_cut: AtomicBool,
     pub switches: Switches,
+    pub keyboard: Keyboard,
     /// Frames rendered so far, through resets.
     pub elapsed: AtomicU64,
     /// Meters and scopes run until `elapsed` reaches this.
@@ -39,4 +41,6 @@ pub(crate) struct ThreadBridge {
     pub scope: Scope,
     /// The share of real time that rendering takes, while it is watched.
     pub load: AtomicF32,
+    /// 0 until the host gives one.
+    pub bpm: AtomicF32,
 }

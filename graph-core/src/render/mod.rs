@@ -2,6 +2,8 @@
 
 pub(crate) mod bridge;
 mod guard;
+mod keyboard;
 pub(crate) mod processor;
+mod short_loop;
 mod steps;
 mod switch;

@@ -7,7 +7,9 @@ use crate::dsp::simd::*;
 use crate::dsp::{self, Block, QUANTUM, Span};
 use crate::format::Format;
 use crate::limits::MACROS;
-use crate::node::live::{MidiState, Transport};
+use crate::node::live::Transport;
+use crate::node::midi::MidiState;
+use crate::node::note::{NoteAddress, NoteEvent};
 use crate::node::playback::Trigger;
 use crate::schedule::monitor::Fault;
 use crate::schedule::{INPUT, MASTER, SIDECHAIN, Schedule};
@@ -103,7 +105,10 @@ impl Processor {
     /// Whether a host may stop calling until sound or an event comes. All tails have ended, nobody watches, and
     /// nothing in the patch keeps time, so leaving out whole quanta of silence changes no later sample.
     pub fn can_sleep(&self) -> bool {
-        let is_busy = self.are_controls_new || self.update.is_some() || self.bridge.has_mail.load(Relaxed);
+        let is_busy = self.are_controls_new
+            || self.update.is_some()
+            || self.bridge.has_mail.load(Relaxed)
+            || self.bridge.keyboard.has_news();
         self.is_dozing && !self.schedule.keeps_time && !is_busy
     }
 
@@ -142,6 +147,7 @@ impl Processor {
         }
         self.song = Transport { playing, bpm, beats };
         self.are_controls_new |= bpm != was.bpm;
+        self.bridge.bpm.store(bpm as f32, Relaxed);
         if has_started {
             self.triggers[0] = Some(Trigger::Transport);
             // Hosts run any number of silent frames between a reset and a bounce, which must not change the result.
@@ -158,16 +164,38 @@ impl Processor {
         Transport { playing, bpm, beats: self.anchor.0 + moved }
     }
 
-    /// Takes a MIDI message. Notes, controllers and pitch bend count, on any channel.
+    /// Takes a MIDI message. Notes, controllers, pressure and pitch bend count, on any channel and as MPE.
     pub fn midi(&mut self, message: &[u8]) {
-        if self.midi.receive(message) {
+        match self.midi.receive(message) {
+            Some((address, event)) => self.note(address, event),
+            None => self.schedule.voices.follow(&self.midi),
+        }
+    }
+
+    /// Takes an event for single notes, as CLAP and VST3 send them.
+    pub fn note(&mut self, address: NoteAddress, event: NoteEvent) {
+        // A note that comes before the first block must find the voices of a patch that has just been restored.
+        self.receive();
+        let voices = &mut self.schedule.voices;
+        if let Some(note) = self.midi.take(address, event, self.elapsed as f64 / f64::from(self.format.sample_rate)) {
             self.triggers[1] = Some(Trigger::Note);
+            voices.assign(note, self.clock);
+        }
+        voices.express(address, event);
+        voices.follow(&self.midi);
+    }
+
+    #[cold]
+    fn play_keyboard(&mut self) {
+        for (key, is_down) in (0..).zip(self.bridge.keyboard.take()).filter_map(|(key, moved)| Some((key, moved?))) {
+            self.note(NoteAddress::new(0, key, -1), if is_down { NoteEvent::On(0.8) } else { NoteEvent::Off });
         }
     }
 
     /// Clears all tails, lets go of all keys, stops the transport, and starts time at 0.
     pub fn reset(&mut self) {
         self.midi.reset();
+        self.schedule.voices.reset();
         self.song = Transport { bpm: self.song.bpm, ..Transport::STOPPED };
         (self.anchor, self.triggers) = ((0.0, 0), [None; 2]);
         if self.clock > 0 || self.has_panicked {
@@ -178,6 +206,8 @@ impl Processor {
 
     fn start_afresh(&mut self) {
         self.rewind();
+        self.schedule.voices.rewind();
+        self.schedule.peaks.fill(0.0);
         for instance in self.schedule.all() {
             instance.reset();
             instance.start = None;
@@ -203,10 +233,12 @@ impl Processor {
         let started = is_watched.then(Instant::now);
         let render = || {
             self.receive();
+            if self.bridge.keyboard.has_news() && !frames.is_empty() {
+                self.play_keyboard();
+            }
             let mut at = frames.start;
             while at < frames.end && !self.has_panicked {
-                let offset = self.clock as usize % QUANTUM;
-                let span = Span { offset, len: (QUANTUM - offset).min(frames.end - at) };
+                let span = self.next_span(frames.end - at);
                 let range = at..at + span.len;
                 let [input, key, output] = self.schedule.hosts;
                 let (mut given, mut keys) = (channels.iter_mut(), sidechain.iter().take(self.format.sidechain));
@@ -240,14 +272,35 @@ impl Processor {
         }
     }
 
-    /// Renders a span whose input is in the pool. Returns whether the master's bus holds sound.
-    fn render(&mut self, span: Span, is_watched: bool) -> bool {
+    /// A span ends with its quantum, and where a voice's note is due. Those that are due now are started.
+    #[inline]
+    fn next_span(&mut self, most_frames: usize) -> Span {
+        let offset = self.clock as usize % QUANTUM;
+        if self.schedule.voices.due.is_some_and(|due| due <= self.clock) {
+            self.follow_controls();
+            self.schedule.start_notes(self.clock, &self.midi);
+            self.is_dozing = false;
+        }
+        let until_due = self.schedule.voices.due.map_or(QUANTUM, |due| due.saturating_sub(self.clock).max(1) as usize);
+        Span { offset, len: (QUANTUM - offset).min(most_frames).min(until_due) }
+    }
+
+    #[inline]
+    fn follow_controls(&mut self) {
         if self.are_controls_new && !self.bridge.switches.is_under_way(|| self.bridge.has_mail.load(Acquire)) {
             self.drive(false);
         }
+    }
+
+    /// Renders a span whose input is in the pool. Returns whether the master's bus holds sound.
+    fn render(&mut self, span: Span, is_watched: bool) -> bool {
+        self.follow_controls();
         if self.triggers != [None; 2] {
             for trigger in std::mem::take(&mut self.triggers).into_iter().flatten() {
-                self.schedule.all().for_each(|instance| instance.trigger(trigger, self.clock));
+                // A voice has notes of its own.
+                let owned = self.schedule.instances.iter_mut().zip(&self.schedule.voices.owners);
+                let due = owned.filter(|(_, voice)| voice.is_none() || trigger != Trigger::Note);
+                due.flat_map(|each| each.0).for_each(|instance| instance.trigger(trigger, self.clock));
             }
         }
         let level = self.format.instructions.level;
@@ -282,6 +335,7 @@ impl Processor {
             span,
             clock: self.clock,
             sample_rate: self.format.sample_rate.into(),
+            oversampling: 1,
             fade: (self.faded_frames, schedule.fade_frames),
             transport: self.song,
             midi: &self.midi,
@@ -313,6 +367,7 @@ impl Processor {
             return;
         }
         if !self.is_dozing {
+            self.schedule.rest_voices();
             let is_overloaded = self.guard.wants_clearing(self.clock);
             if std::mem::take(&mut self.schedule.has_poison) || is_overloaded {
                 self.schedule.all().for_each(|instance| instance.recover(is_overloaded));
@@ -355,7 +410,7 @@ impl Processor {
     fn next_stage(&mut self, to_last: bool) {
         while let Some(update) = &mut self.update {
             let next = &mut update.stages[update.played];
-            next.take_over(&mut self.schedule);
+            next.take_over(&mut self.schedule, &self.midi);
             std::mem::swap(next, &mut self.schedule);
             update.played += 1;
             if update.played == update.stages.len()
@@ -374,7 +429,7 @@ impl Processor {
 
     /// Gives the schedule's instances their settings, and starts the clocks of the new ones.
     fn settle_in(&mut self) {
-        self.faded_frames = 0;
+        (self.faded_frames, self.midi.assumes_mpe) = (0, self.schedule.assumes_mpe);
         self.drive(true);
         self.schedule.all().filter(|instance| instance.start.is_none()).for_each(|instance| instance.begin(self.clock));
     }
@@ -386,10 +441,7 @@ impl Processor {
         let bpm = self.song.bpm;
         for &(instance, param, ref drive) in driven.iter().chain(if all { &settings[..] } else { &[] }) {
             let Some(instance) = &mut instances[instance] else { continue };
-            let value = drive.value(&self.controls, bpm);
-            if all || value != instance.params.values[param].setting {
-                instance.params.set(param, value, self.clock == 0 || !instance.has_settings);
-            }
+            instance.params.set(param, drive.value(&self.controls, bpm), self.clock == 0 || !instance.has_settings);
         }
         self.schedule.all().filter(|_| all).for_each(|instance| instance.has_settings = true);
     }

@@ -4,12 +4,14 @@ use crate::dsp::simd::*;
 use crate::dsp::{self, Block, LANES, QUANTUM, Span, math};
 use crate::limits;
 use crate::node::bits::Bits;
-use crate::node::live::{MidiState, Transport};
-use crate::node::process::{Bus, Context, Others, Part, Scratch};
+use crate::node::live::Transport;
+use crate::node::midi::MidiState;
+use crate::node::process::{Bus, Context, Others, Part, Process, Scratch};
 use crate::schedule::instance::Instance;
 use crate::schedule::mix::{Feed, Term, mix};
 use crate::schedule::monitor::{Fault, Scope};
 use crate::schedule::params::{Moment, Params};
+use crate::schedule::voices::Voice;
 use crate::schedule::{Schedule, Section, Step};
 use fearless_simd::Level;
 use std::ops::Range;
@@ -36,6 +38,8 @@ pub(super) struct Pass<'a> {
     pub span: Span,
     pub clock: u64,
     pub sample_rate: f64,
+    /// That against the processor's.
+    pub oversampling: u64,
     /// The frames of the schedule's fade that are done, and all of them.
     pub fade: (usize, usize),
     pub transport: Transport,
@@ -57,8 +61,28 @@ impl Pass<'_> {
             let fade = (self.fade.0.saturating_mul(factor).saturating_add(done), self.fade.1 * factor);
             let transport = self.transport.after(done as f64 / sample_rate);
             done += span.len;
-            Some(Self { span, clock, sample_rate, fade, transport, ..self })
+            Some(Self {
+                span,
+                clock,
+                sample_rate,
+                oversampling: self.oversampling * factor as u64,
+                fade,
+                transport,
+                ..self
+            })
         })
+    }
+
+    /// Up to `len` frames of it, from `start` on.
+    #[inline]
+    pub(super) fn piece(&self, start: usize, len: usize) -> Self {
+        Self {
+            span: Span { offset: self.span.offset + start, len: len.min(self.span.len - start) },
+            clock: self.clock + start as u64,
+            fade: (self.fade.0.saturating_add(start), self.fade.1),
+            transport: self.transport.after(start as f64 / self.sample_rate),
+            ..*self
+        }
     }
 }
 
@@ -115,14 +139,16 @@ impl Wiring<'_> {
     ) -> Bits {
         let (mut varying, mut next_wire) = (Bits::NONE, step.wires.start);
         for index in params.unsettled | params.automated | step.wired {
-            let mut wire = None;
+            let mut wires: &[Block] = &[];
             if step.wired.has(index) {
                 let feed = &self.feeds[next_wire];
                 next_wire += 1;
                 self.mix(simd, feed, &workspace.fade, at.span);
-                wire = self.sounds(feed).then(|| &self.pool[feed.bus.start]);
+                if self.sounds(feed) {
+                    wires = &self.pool[feed.bus.range()];
+                }
             }
-            varying.set(index, params.evaluate(simd, index, at, wire, &mut workspace.param_frames[index]));
+            varying.set(index, params.evaluate(simd, index, at, wires, &mut workspace.param_frames[index]));
         }
         varying
     }
@@ -137,17 +163,29 @@ fn is_skipped(step: &Step, instance: &mut Instance, is_silent: bool, pass: &Pass
     }
 }
 
-/// Runs a node on the inputs and parameters that are ready, and returns its output's peak.
+impl Workspace {
+    #[inline(always)]
+    fn prepare_fade<S: Simd>(&mut self, simd: S, pass: &Pass) {
+        if let (done, frames @ 1..) = pass.fade {
+            for k in 0..QUANTUM / LANES {
+                self.fade.store(k, math::fade_at(simd, done, k, frames));
+            }
+        }
+    }
+}
+
+/// Lends a node its context, with the inputs and parameters that are ready, and its output.
 #[inline(always)]
-fn process(
-    step: &Step,
-    instance: &mut Instance,
+fn call<T>(
+    (step, instance, voice): (&Step, &mut Instance, Option<&Voice>),
     varying: Bits,
     pass: &Pass,
     pool: &mut [Block],
     workspace: &mut Workspace,
-) -> f32 {
+    work: impl FnOnce(&mut dyn Process, &mut Context, &mut [Block]) -> T,
+) -> T {
     let (others, output) = Others::split(pool, step.output);
+    let frames_left = |end: u64| (end * pass.oversampling).saturating_sub(pass.clock) as usize;
     let mut cx = Context {
         span: pass.span,
         clock: pass.clock,
@@ -155,6 +193,8 @@ fn process(
         is_fresh: instance.is_fresh,
         transport: &pass.transport,
         midi: pass.midi,
+        voice_note: voice.and_then(|voice| voice.note.as_ref()),
+        voice_frames_left: voice.and_then(Voice::fade_end).map(frames_left),
         scratch: &mut workspace.scratch,
         pool: others,
         inputs: &workspace.inputs[..step.inputs.len()],
@@ -162,7 +202,7 @@ fn process(
         varying,
         param_frames: &workspace.param_frames,
     };
-    instance.process.process(pass.level, step.part, &mut cx, output)
+    work(&mut *instance.process, &mut cx, output)
 }
 
 impl Schedule {
@@ -172,7 +212,7 @@ impl Schedule {
         self.run_sections(&self.sections.clone(), pass, workspace);
     }
 
-    fn run_sections(&mut self, sections: &[Section], pass: &Pass, workspace: &mut Workspace) {
+    pub(super) fn run_sections(&mut self, sections: &[Section], pass: &Pass, workspace: &mut Workspace) {
         for section in sections {
             match section {
                 Section::Steps(range) => {
@@ -181,20 +221,42 @@ impl Schedule {
                 Section::Faster(factor, inner) => {
                     pass.faster(*factor).for_each(|pass| self.run_sections(inner, &pass, workspace))
                 }
+                Section::Short(short) => self.run_short_loop(short, pass, workspace),
             }
         }
     }
 
+    /// How many frames a short loop can run at once, anywhere in this span.
+    #[inline(always)]
+    pub(super) fn reach<S: Simd>(&mut self, simd: S, probes: &[Step], pass: &Pass, workspace: &mut Workspace) -> usize {
+        let Self { instances, feeds, sources, terms, pool, peaks, .. } = self;
+        let (mut wiring, mut reach) = (Wiring { feeds, sources, terms, pool, peaks }, pass.span.len);
+        workspace.prepare_fade(simd, pass);
+        for step in probes {
+            let Some(instance) = instances[step.instance].as_deref_mut() else { continue };
+            // A delay glides its time itself, so evaluating that once more changes nothing.
+            let moment = Moment { span: pass.span, time: instance.time(pass.clock), is_fresh: instance.is_fresh };
+            let varying = wiring.evaluate_params(simd, step, &mut instance.params, moment, workspace);
+            let own =
+                call((step, instance, None), varying, pass, wiring.pool, workspace, |delay, cx, _| delay.reach(cx));
+            reach = reach.min(own);
+        }
+        reach
+    }
+
     #[inline(always)]
     fn run_steps<S: Simd>(&mut self, simd: S, range: Range<usize>, pass: &Pass, workspace: &mut Workspace) {
-        let Self { instances, steps, feeds, sources, terms, pool, peaks, .. } = self;
+        let Self { instances, steps, feeds, sources, terms, pool, peaks, voices, .. } = self;
         let (mut wiring, span) = (Wiring { feeds, sources, terms, pool, peaks }, pass.span);
-        if let (done, frames @ 1..) = pass.fade {
-            for k in 0..QUANTUM / LANES {
-                workspace.fade.store(k, math::fade_at(simd, done, k, frames));
+        workspace.prepare_fade(simd, pass);
+        let (steps, mut next) = (&steps[..range.end], range.start);
+        while let Some(step) = steps.get(next) {
+            let voice = step.voice.map(|voice| &mut voices.all[voice]);
+            if voice.as_ref().is_some_and(|voice| voice.is_idle) {
+                next = step.voice_end;
+                continue;
             }
-        }
-        for step in &steps[range] {
+            next += 1;
             if step.is_display && pass.watch.is_none() {
                 wiring.peaks[step.instance] = 0.0;
                 continue;
@@ -221,7 +283,10 @@ impl Schedule {
                 // It is being watched, so its knobs keep moving and its scope goes flat.
                 wiring.pool[step.output.range()].fill(Block::ZERO);
             } else {
-                peak = process(step, instance, varying, pass, wiring.pool, workspace);
+                let process = |node: &mut dyn Process, cx: &mut Context, output: &mut [Block]| {
+                    node.process(pass.level, step.part, cx, output)
+                };
+                peak = call((step, instance, voice.as_deref()), varying, pass, wiring.pool, workspace, process);
                 if !has_output {
                     continue;
                 }
@@ -233,6 +298,9 @@ impl Schedule {
                 (instance.is_poisoned, self.has_poison) = (true, true);
             }
             wiring.peaks[step.instance] = peak;
+            if let Some(voice) = voice.filter(|_| step.is_voice_output) {
+                voice.hear(peak);
+            }
             if let Some(probe) = pass.watch {
                 instance.show(&wiring.pool[step.output.range()], span, probe);
             }

@@ -1,7 +1,9 @@
 //! What sets a parameter, and how it follows.
 
+use crate::dsp::notes;
 use crate::dsp::sweep::Sweep;
 use crate::node::automation::Timeline;
+use crate::node::kind::Synced;
 use crate::unit::Unit;
 use std::sync::Arc;
 
@@ -33,10 +35,22 @@ pub(crate) enum Drive {
         beats: f64,
         is_rate: bool,
     },
+    /// The note value that is nearest to a time or a rate, which is read at the reference tempo.
+    Stepped {
+        free: Arc<Drive>,
+        is_rate: bool,
+        /// In quarter notes.
+        longest_beats: f64,
+    },
     /// A macro's target, from the macro's position.
     Swept(Arc<Drive>, Sweep),
     /// A macro's position, from what its target is to be.
     Position(Arc<Drive>, Sweep),
+}
+
+/// In quarter notes.
+fn step_for(value: f32, is_rate: bool) -> f64 {
+    notes::beats(notes::nearest(notes::length_of(value, is_rate, notes::REFERENCE_BPM)))
 }
 
 impl Drive {
@@ -50,10 +64,27 @@ impl Drive {
         }
     }
 
+    /// Steps through note values. `ends` are those of its travel.
+    pub(crate) fn stepped(self, ends: [f32; 2], is_rate: bool) -> Self {
+        if self.synced().is_some() {
+            return self;
+        }
+        let [first, last] = ends.map(|end| step_for(end, is_rate));
+        Self::Stepped { free: Arc::new(self), is_rate, longest_beats: first.max(last) }
+    }
+
+    pub(crate) fn synced(&self) -> Option<Synced> {
+        match *self {
+            Self::Tempo { beats, .. } => Some(Synced { longest_beats: beats, is_stepped: false }),
+            Self::Stepped { longest_beats, .. } => Some(Synced { longest_beats, is_stepped: true }),
+            _ => None,
+        }
+    }
+
     fn unit(&self) -> Unit {
         match self {
-            Self::Tempo { is_rate: true, .. } => Unit::Hertz,
-            Self::Tempo { is_rate: false, .. } => Unit::Seconds,
+            Self::Tempo { is_rate: true, .. } | Self::Stepped { is_rate: true, .. } => Unit::Hertz,
+            Self::Tempo { is_rate: false, .. } | Self::Stepped { is_rate: false, .. } => Unit::Seconds,
             _ => Unit::Fraction,
         }
     }
@@ -62,8 +93,10 @@ impl Drive {
         match self {
             Self::Value(value) => *value,
             Self::Control(index) => controls[*index],
-            Self::Tempo { beats, is_rate: true } => (bpm / 60.0 / beats) as f32,
-            Self::Tempo { beats, is_rate: false } => (beats * 60.0 / bpm) as f32,
+            Self::Tempo { beats, is_rate } => notes::value_of(*beats, *is_rate, bpm),
+            Self::Stepped { free, is_rate, .. } => {
+                notes::value_of(step_for(free.value(controls, notes::REFERENCE_BPM), *is_rate), *is_rate, bpm)
+            }
             Self::Swept(position, sweep) => sweep.at(position.value(controls, bpm).clamp(0.0, 1.0)),
             Self::Position(target, sweep) => sweep.position_of(target.value(controls, bpm)),
         }
@@ -74,7 +107,7 @@ impl Drive {
         match self {
             Self::Value(value) => Some([*value; 2]),
             Self::Control(_) | Self::Position(..) => Some([0.0, 1.0]),
-            Self::Tempo { .. } => None,
+            Self::Tempo { .. } | Self::Stepped { .. } => None,
             Self::Swept(position, sweep) => {
                 Some(position.extremes()?.map(|position| sweep.at(position.clamp(0.0, 1.0))))
             }

@@ -93,6 +93,14 @@ impl Instance {
         (self.silent_frames, self.is_asleep, self.is_fresh, self.is_poisoned) = (0, false, true, false);
     }
 
+    /// For a new note in its voice. Nothing of the note before is left, and knobs that were turned meanwhile are in place.
+    pub(crate) fn start_note(&mut self, serial: u64, clock: u64) {
+        self.reset();
+        self.params.settle();
+        self.trigger(Trigger::Note, clock);
+        self.monitor.note_played(serial);
+    }
+
     /// Ends an overload or a poisoning. A generator has heard nothing, and keeps its place.
     pub(crate) fn recover(&mut self, is_overloaded: bool) {
         if is_overloaded && !self.is_generator {

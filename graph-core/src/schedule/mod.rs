@@ -5,15 +5,18 @@ pub(crate) mod instance;
 pub(crate) mod mix;
 pub(crate) mod monitor;
 pub(crate) mod params;
+pub(crate) mod voices;
 
 use crate::dsp::Block;
 use crate::node::bits::Bits;
+use crate::node::midi::MidiState;
 use crate::node::process::{Bus, Part};
 use drive::Drive;
 use instance::Instance;
 use mix::{Feed, Term};
 use std::ops::Range;
 use std::sync::Arc;
+use voices::Voices;
 
 /// Every schedule begins with these three instances, and every graph with their vertices. All `input` nodes of a patch
 /// are the first, and wires into `output` nodes go to the master's wet input.
@@ -34,6 +37,10 @@ pub(crate) struct Step {
     /// Whether it reaches the output only through a parameter.
     pub is_control: bool,
     pub hears_generator: bool,
+    pub voice: Option<usize>,
+    /// The next step that is not of that voice.
+    pub voice_end: usize,
+    pub is_voice_output: bool,
 }
 
 /// Steps that run at one rate.
@@ -41,6 +48,26 @@ pub(crate) enum Section {
     Steps(Range<usize>),
     /// An oversampled group, which runs this many times as many frames.
     Faster(usize, Vec<Section>),
+    Short(ShortLoop),
+}
+
+/// A loop that runs in pieces of a span. Its steps read and write buses of their own, which hold one piece.
+pub(crate) struct ShortLoop {
+    /// One for each delay that may be short, to find out how short. `None` if the loop itself moves such a time.
+    pub probes: Option<Vec<Step>>,
+    pub entries: Vec<Passage>,
+    pub exits: Vec<Passage>,
+    pub steps: Range<usize>,
+    pub inner: Vec<Section>,
+}
+
+/// An instance's output on its way into a short loop, or out of one.
+pub(crate) struct Passage {
+    pub instance: usize,
+    pub outer: Bus,
+    pub inner: Bus,
+    /// Whether it feeds an input, and not only parameters.
+    pub is_audio: bool,
 }
 
 #[derive(Default)]
@@ -64,6 +91,8 @@ pub(crate) struct Schedule {
     pub hosts: [Bus; 3],
     /// Each instance's peak in the current span. At 0, its buffer may be stale.
     pub peaks: Vec<f32>,
+    pub voices: Voices,
+    pub assumes_mpe: bool,
     pub fade_frames: usize,
     pub latency_frames: usize,
     pub tail_frames: Option<usize>,
@@ -83,7 +112,8 @@ impl Schedule {
     }
 
     /// Takes the instances that carry on. Those that stay behind are retired with `old`.
-    pub(crate) fn take_over(&mut self, old: &mut Self) {
+    pub(crate) fn take_over(&mut self, old: &mut Self, midi: &MidiState) {
+        self.voices.take_over(&old.voices, midi);
         for &(new, from) in &self.clocks {
             if let (Some(new), Some(from)) = (&mut self.instances[new], &old.instances[from]) {
                 new.start = from.start;
@@ -94,15 +124,39 @@ impl Schedule {
         }
     }
 
+    /// Starts the voices' notes that are due.
+    pub(crate) fn start_notes(&mut self, clock: u64, midi: &MidiState) {
+        self.voices.catch_up(clock, midi, |owners, voice, serial| {
+            let own = self.instances.iter_mut().zip(owners).filter(|each| *each.1 == Some(voice));
+            own.flat_map(|each| each.0).for_each(|instance| instance.start_note(serial, clock));
+        });
+    }
+
+    /// After each quantum: stops the voices whose sound has ended.
+    #[inline]
+    pub(crate) fn rest_voices(&mut self) {
+        if self.voices.rest() {
+            let is_idle = |owner: &Option<usize>| owner.is_some_and(|voice| self.voices.all[voice].is_idle);
+            self.peaks
+                .iter_mut()
+                .zip(&self.voices.owners)
+                .filter(|each| is_idle(each.1))
+                .for_each(|each| *each.0 = 0.0);
+        }
+    }
+
     /// Whether silence can be answered with silence from here on, without running any step.
     pub(crate) fn can_doze(&self) -> bool {
         let can_pause = |step: &Step| {
             self.instances[step.instance].as_ref().is_none_or(|instance| {
                 let is_idle = instance.is_asleep && !step.hears_generator;
-                step.is_display || is_idle || (step.is_control && instance.can_skip_time(step.wired))
+                step.is_display
+                    || step.voice.is_some()
+                    || is_idle
+                    || (step.is_control && instance.can_skip_time(step.wired))
             })
         };
-        self.peaks[MASTER] == 0.0 && self.fade_frames == 0 && self.steps.iter().all(can_pause)
+        self.peaks[MASTER] == 0.0 && self.fade_frames == 0 && self.voices.are_idle() && self.steps.iter().all(can_pause)
     }
 
     /// Follows the loudest wire back from the master, for as long as that is past the limit too.

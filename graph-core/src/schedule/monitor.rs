@@ -4,7 +4,7 @@
 use crate::dsp::{Block, Span, mixing};
 use atomic_float::AtomicF32;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering::*};
+use std::sync::atomic::{AtomicU8, AtomicU64, AtomicUsize, Ordering::*};
 
 /// Something that the processor stepped in for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +35,8 @@ pub struct Monitor {
     levels: Arc<[Vec<AtomicF32>]>,
     params: Arc<[AtomicF32]>,
     reading: Arc<AtomicF32>,
+    /// Within a voice: the serial number of the note that it last started.
+    played: Arc<AtomicU64>,
     fault: AtomicU8,
     scope: Option<Scope>,
 }
@@ -50,6 +52,7 @@ impl Monitor {
             levels: outputs.iter().map(|&channels| zeros(channels)).collect(),
             params: (0..params).map(|_| AtomicF32::new(f32::NAN)).collect(),
             reading: Arc::default(),
+            played: Arc::default(),
             fault: AtomicU8::new(0),
             scope: has_scope.then(Scope::default),
         }
@@ -57,8 +60,8 @@ impl Monitor {
 
     /// For reading only: this node, with the sound that leaves its mix.
     pub(crate) fn through(&self, mix: &Self) -> Self {
-        let (params, reading) = (self.params.clone(), self.reading.clone());
-        Self { id: mix.id, levels: mix.levels.clone(), params, reading, fault: AtomicU8::new(0), scope: None }
+        let (params, reading, played) = (self.params.clone(), self.reading.clone(), self.played.clone());
+        Self { id: mix.id, levels: mix.levels.clone(), params, reading, played, fault: AtomicU8::new(0), scope: None }
     }
 
     /// For each output, the peak of each channel since the last call.
@@ -74,6 +77,19 @@ impl Monitor {
     /// A compressor's gain reduction in dB, which is 0 or less.
     pub fn gain_reduction_db(&self) -> f32 {
         self.reading.load(Relaxed)
+    }
+
+    /// Where an LFO is, in cycles. It wraps round after eight.
+    pub fn cycles(&self) -> f32 {
+        self.reading.load(Relaxed)
+    }
+
+    pub(crate) fn note_played(&self, serial: u64) {
+        self.played.store(serial, Relaxed);
+    }
+
+    pub(crate) fn played(&self) -> u64 {
+        self.played.load(Relaxed)
     }
 
     /// What an analyser has recorded.

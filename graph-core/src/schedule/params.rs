@@ -1,8 +1,8 @@
-//! The standard's computedValue of a node's parameters: the setting or the automation, plus wires, clamped.
+//! The standard's computedValue of a node's parameters: the setting or the automation, with its wires, clamped.
 
 use super::drive::{Manner, ParamPlan};
 use crate::dsp::glide::Glide;
-use crate::dsp::math::frame_at;
+use crate::dsp::math::{self, frame_at};
 use crate::dsp::simd::*;
 use crate::dsp::{Block, Span};
 use crate::node::automation::{Shape, Timeline};
@@ -78,6 +78,9 @@ impl Params {
     pub(crate) fn set(&mut self, index: usize, value: f32, jump: bool) {
         let Motion { manner, glide, .. } = &mut self.motions[index];
         let value = value.clamp(manner.limits.0, manner.limits.1);
+        if !jump && value == self.values[index].setting {
+            return;
+        }
         if jump || !manner.glides {
             glide.jump(value);
         } else {
@@ -87,14 +90,21 @@ impl Params {
         self.unsettled.set(index, true);
     }
 
+    /// Ends every glide.
+    pub(crate) fn settle(&mut self) {
+        self.motions.iter_mut().for_each(|motion| motion.glide.jump(motion.glide.target()));
+    }
+
     /// Brings one parameter up to date for a span. Returns whether it varies, in which case `frames` holds it.
+    ///
+    /// `wires` has the sum of the linear wires and then, if there are any, that of the logarithmic ones.
     #[inline(always)]
     pub(crate) fn evaluate<S: Simd>(
         &mut self,
         simd: S,
         index: usize,
         at: Moment,
-        wire: Option<&Block>,
+        wires: &[Block],
         frames: &mut Block,
     ) -> bool {
         let (Motion { manner, glide, player }, span) = (&mut self.motions[index], at.span);
@@ -107,7 +117,7 @@ impl Params {
             }
             _ => Some(glide.target()),
         };
-        let is_only_gliding = is_gliding && player.is_none() && wire.is_none();
+        let is_only_gliding = is_gliding && player.is_none() && wires.is_empty();
         // A knob on a parameter that can vary per frame always does so, or it would be heard in steps.
         let is_held = manner.k_rate && (manner.always_k_rate || !is_only_gliding);
         if is_held && span.offset > 0 && !at.is_fresh {
@@ -117,7 +127,7 @@ impl Params {
             self.unsettled.set(index, false);
         }
         let (lowest, highest) = manner.limits;
-        if let (Some(value), None) = (fixed, wire) {
+        if let (Some(value), []) = (fixed, wires) {
             self.values[index].fixed = value.max(lowest).min(highest);
             return false;
         }
@@ -126,8 +136,11 @@ impl Params {
                 Some(value) => f32x16::splat(simd, value),
                 None => frames.load(simd, k),
             };
-            if let Some(wire) = wire {
-                value += wire.load(simd, k);
+            if let Some(linear) = wires.first() {
+                value += linear.load(simd, k);
+            }
+            if let Some(doublings) = wires.get(1) {
+                value *= math::exp2(doublings.load(simd, k));
             }
             frames.store(k, value.max_precise(lowest).min(highest));
         }

@@ -17,8 +17,8 @@ use std::sync::atomic::Ordering::{Relaxed, Release};
 pub(super) struct Monitors {
     /// The input, the side chain and the master.
     pub hosts: Vec<(Arc<str>, Arc<Monitor>)>,
-    /// What the editor shows, by path.
-    pub nodes: HashMap<Arc<str>, Arc<Monitor>>,
+    /// What the editor shows, by path: one, or one for each voice.
+    pub nodes: HashMap<Arc<str>, Vec<Arc<Monitor>>>,
     /// Every other that can have a fault, under the node that it belongs to.
     pub others: Vec<(Arc<str>, Arc<Monitor>)>,
 }
@@ -92,13 +92,19 @@ impl Engine {
             let (node, monitor) = (vertex.node.clone(), tag.monitor.clone());
             match (index, tag.origin) {
                 (INPUT..=MASTER, _) => monitors.hosts.push((node, monitor)),
-                (_, Origin::Node) if vertex.part.is_empty() => {
-                    monitors.nodes.insert(node.clone(), monitor.clone());
+                (_, Origin::Node) if vertex.is_watched && matches!(vertex.job, Job::Node | Job::Tap) => {
+                    monitors.nodes.entry(node.clone()).or_default().push(monitor.clone());
                     monitors.others.push((node, monitor));
                 }
                 // A mix comes after its node.
-                (_, Origin::Node) if vertex.job == Job::Mix && vertex.part.starts_with(char::is_alphabetic) => {
-                    monitors.nodes.entry(node.clone()).and_modify(|shown| *shown = Arc::new(shown.through(&monitor)));
+                (_, Origin::Node)
+                    if vertex.is_watched
+                        && vertex.job == Job::Mix
+                        && plan.graph.vertices[index - 1].node == node
+                        && plan.graph.vertices[index - 1].job == Job::Node =>
+                {
+                    let shown = monitors.nodes.get_mut(&node).and_then(|all| all.last_mut());
+                    shown.into_iter().for_each(|shown| *shown = Arc::new(shown.through(&monitor)));
                     monitors.others.push((node, monitor));
                 }
                 _ => monitors.others.push((node, monitor)),

@@ -22,14 +22,15 @@ impl Session {
         self.monitor_at(&node.id, node)
     }
 
-    /// Likewise for a node at any depth, with its path. Of a group's copies, the first is shown.
+    /// Likewise for a node at any depth, with its path. Of a group's copies, the first is shown, and of its voices
+    /// the one that was played last.
     pub fn monitor_at(&self, path: &str, node: &Node) -> Option<Arc<Monitor>> {
         let (monitors, is_bus) = (&self.shared.live.lock().monitors, path == node.id && node.port() == Some(0));
         let host = match node.kind().role {
             Role::Input if is_bus => INPUT,
             Role::Sidechain => SIDECHAIN,
             Role::Output if is_bus => MASTER,
-            _ => return monitors.nodes.get(path).cloned(),
+            _ => return monitors.nodes.get(path)?.iter().rev().max_by_key(|monitor| monitor.played()).cloned(),
         };
         monitors.hosts.get(host).map(|host| host.1.clone())
     }
@@ -45,6 +46,16 @@ impl Session {
         let bridge = self.shared.live.lock().bridge.clone();
         bridge.probe.store(monitor.probe_key(output), Relaxed);
         look(&bridge.scope)
+    }
+
+    /// Presses a key from 0 to 127, or lets it go, as if a keyboard had.
+    pub fn play_key(&self, key: u8, is_down: bool) {
+        self.shared.live.lock().bridge.keyboard.set(key, is_down);
+    }
+
+    /// The host's tempo, once it has given one.
+    pub fn bpm(&self) -> Option<f64> {
+        Some(f64::from(self.shared.live.lock().bridge.bpm.load(Relaxed))).filter(|&bpm| bpm > 0.0)
     }
 
     /// The share of real time that rendering takes, while it is watched.

@@ -1,12 +1,25 @@
 //! Changes to a patch that take more than one assignment. They know nothing of the screen.
 
-use graph_core::{Asset, Error, Family, Kind, Macro, Node, Patch, Picture, Result, Role, Target, Value, Wire};
+use graph_core::{
+    Asset, Error, Family, Kind, Macro, Node, NoteValue, Patch, Picture, Result, Role, Target, Value, Wire,
+};
 use std::collections::{BTreeSet, HashSet};
 
 /// Adds a node that does something useful at once, and returns its id.
 pub(crate) fn add_node(patch: &mut Patch, kind: &'static Kind, position: [f32; 2]) -> Result<String> {
     let mut node = Node::starter(&patch.free_id(kind.name), kind)?;
     node.position = Some(position);
+    // Two random sources are meant to differ.
+    if let (Value::Number(seed), true) = (node.option("seed"), kind.is_source()) {
+        let is_free = |seed: &f64| {
+            patch
+                .all_nodes()
+                .iter()
+                .all(|other| (other.1.kind(), other.1.option("seed")) != (kind, Value::Number(*seed)))
+        };
+        let free = std::iter::successors(Some(seed), |seed| Some(seed + 1.0)).find(is_free);
+        node.set_option("seed", Value::Number(free.unwrap_or(seed)))?;
+    }
     patch.nodes.push(node.clone());
     Ok(node.id)
 }
@@ -114,10 +127,31 @@ pub(crate) fn macro_mut(patch: &mut Patch, slot: usize) -> &mut Macro {
 
 /// Frees a parameter from its macro, and leaves it at `value`.
 pub(crate) fn unassign(patch: &mut Patch, id: &str, param: &str, value: f32) -> Result<()> {
-    for each in &mut patch.macros {
-        each.targets.retain(|target| target.node != id || target.param != param);
-    }
-    patch.node_mut(id)?.param_mut(param).map(|param| param.value = value)
+    patch.macros.iter_mut().for_each(|each| each.targets.retain(|target| target.node != id || target.param != param));
+    let node = patch.node_mut(id)?;
+    let (unit, in_unit) =
+        node.param_index(param).map(|index| (node.unit_of(index), value_in_unit(node, index, value)))?;
+    let param = node.param_mut(param)?;
+    (param.value, param.sync) = (value, param.sync.map(|_| NoteValue::nearest(in_unit, unit, None)));
+    Ok(())
+}
+
+/// A parameter's value in the unit of `Node::unit_of`, which for a group's knob is that of its first target.
+pub(crate) fn value_in_unit(node: &Node, index: usize, value: f32) -> f32 {
+    let within = || {
+        let target = node.knob(index)?.targets.first()?;
+        let inner = node.body()?.node(&target.node)?;
+        Some(value_in_unit(inner, inner.param_index(&target.param).ok()?, target.value_at(value)))
+    };
+    within().unwrap_or(value)
+}
+
+/// Lets a parameter go its own way again. A group's knob may have its note values from the targets inside.
+pub(crate) fn unsync(patch: &mut Patch, id: &str, param: &str) -> Result<()> {
+    let node = patch.node_mut(id)?;
+    node.param_mut(param)?.sync = None;
+    let targets = node.knob(node.param_index(param)?).map(|each| each.targets.clone()).unwrap_or_default();
+    targets.iter().try_for_each(|target| patch.edit_group(id, |body| unsync(body, &target.node, &target.param)))
 }
 
 /// Whether wires or automation move a parameter.
@@ -150,7 +184,7 @@ pub(crate) fn insert(patch: &mut Patch, wire: &Wire, id: &str) {
 pub(crate) fn can_insert(patch: &Patch, node: &Node) -> bool {
     let is_wired =
         patch.wires.iter().any(|wire| wire.from == node.id || (wire.to == node.id && wire.target == Target::Input(0)));
-    !is_wired && !node.inputs().is_empty() && !node.outputs().is_empty()
+    !is_wired && !node.kind().is_source() && !node.inputs().is_empty() && !node.outputs().is_empty()
 }
 
 fn reaches(patch: &Patch, from: &str, to: &str) -> bool {
@@ -178,9 +212,7 @@ pub(crate) fn delete(patch: &mut Patch, ids: &BTreeSet<String>) {
         for source in touching.iter().filter(|wire| wire.from != *id && wire.target == Target::Input(0)) {
             for sink in touching.iter().filter(|wire| wire.to != *id && wire.output == 0) {
                 if !holds_delay || !reaches(patch, &sink.to, &source.from) {
-                    let mut wire = restarted(sink, &source.from, source.output);
-                    wire.amount *= source.amount;
-                    connect(patch, wire);
+                    connect(patch, sink.after(source).unwrap_or_else(|| restarted(sink, &source.from, source.output)));
                 }
             }
         }

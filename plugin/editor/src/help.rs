@@ -33,12 +33,14 @@ const GESTURES: &[(&str, &[(&str, &str)])] = &[
             ("Add a preset as a node", "Find it under Add node, or drop its file on a wire"),
             ("Give it a knob", "Inside, assign any knob to a macro"),
             ("Copies, oversampling", "In its settings"),
+            ("Voices", "Select a synth's nodes, right-click, and choose Play chords"),
         ],
     ),
     (
         "Wires",
         &[
             ("Connect", "Drag from an output to an input or onto any knob"),
+            ("Set its amount", "Drag the knob's ring, type its range (200 to 4k), or right-click the wire"),
             ("Add and connect", "Drop a wire on empty canvas"),
             ("Move, remove", "Drag it out of its input; double-click it"),
             ("Look inside", "Hover over a wire, or over a note such as 6 → 2"),
@@ -48,9 +50,9 @@ const GESTURES: &[(&str, &[(&str, &str)])] = &[
         "Knobs",
         &[
             ("Turn", "Drag up or down; hold Shift for fine steps"),
-            ("Type, reset", "Click the value (1.2k, -6 dB, x2); double-click the knob"),
+            ("Type, reset", "Click the value (1.2k, -6 dB, 50%, 1/8d); double-click the knob"),
             ("Macro, tempo, automation", "Right-click the knob"),
-            ("Macro ranges", "Click a macro's name in the strip below"),
+            ("Macros", "Drag a name from the strip below onto a knob; click it for its ranges"),
         ],
     ),
 ];

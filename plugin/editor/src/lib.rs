@@ -11,10 +11,12 @@ mod jobs;
 mod keyboard;
 mod macro_strip;
 mod model;
+mod modulation;
 mod names;
 mod notices;
 mod palette;
 mod pasting;
+mod piano;
 mod picker;
 mod presets;
 pub mod theme;
@@ -27,6 +29,7 @@ use egui::{CentralPanel, Frame, Margin, Panel, Ui};
 use graph_core::{Asset, Error, Form, Session, View};
 pub use host::{Control, Host};
 use model::Model;
+use piano::Piano;
 pub use picker::{FileKind, Picked, Picker};
 use presets::Presets;
 use std::path::Path;
@@ -43,6 +46,7 @@ pub struct Editor {
     model: Model,
     canvas: Canvas,
     presets: Presets,
+    piano: Piano,
     shows_help: bool,
 }
 
@@ -50,7 +54,13 @@ impl Editor {
     /// Nothing is drawn or read from disk until `ui` is called.
     pub fn new(session: Arc<Session>, host: Box<dyn Host>) -> Self {
         let model = Model::new(session, host);
-        Self { canvas: Canvas::new(&model), presets: Presets::new(&model), model, shows_help: false }
+        Self {
+            canvas: Canvas::new(&model),
+            presets: Presets::new(&model),
+            model,
+            piano: Piano::default(),
+            shows_help: false,
+        }
     }
 
     /// Draws one frame into all of `ui`. Call `theme::install` on its context first.
@@ -62,13 +72,19 @@ impl Editor {
         while let Some(finish) = self.model.jobs.finished() {
             finish(self);
         }
-        let Self { model, canvas, presets, shows_help } = self;
+        let Self { model, canvas, presets, piano, shows_help } = self;
         let bar = Frame::new().fill(theme::PANEL).inner_margin(Margin::symmetric(10, 7));
         Panel::top("top bar")
             .frame(bar)
             .resizable(false)
             .show(ui, |ui| top_bar::show(ui, model, canvas, presets, shows_help));
         Panel::bottom("macros").frame(bar).resizable(false).show(ui, |ui| macro_strip::show(ui, model));
+        if Piano::is_wanted(model) {
+            let frame = bar.inner_margin(Margin::symmetric(10, 4));
+            Panel::bottom("piano").frame(frame).resizable(false).show(ui, |ui| piano.show(ui, model));
+        } else {
+            piano.release(model);
+        }
         inspector::show(ui, model, &mut canvas.inspected);
         CentralPanel::no_frame().show(ui, |ui| {
             let area = ui.max_rect();
@@ -78,6 +94,7 @@ impl Editor {
         canvas.group_to_save.take().into_iter().for_each(|id| presets.save_group(model, &id));
         presets.show(ui.ctx(), model);
         model.show_picker(ui.ctx());
+        widgets::field::take_complaint(ui).inspect(|complaint| model.notices.info(complaint));
         help::show(ui.ctx(), shows_help);
         if model.host.needs_resize_grip() {
             widgets::resize_grip(ui, View::SMALLEST.into());
@@ -116,9 +133,10 @@ impl Editor {
         }
     }
 
-    /// Ends a gesture that is under way, so that no host parameter stays touched. Call it when the window closes.
+    /// Ends a gesture that is under way, so that no host parameter stays touched and no key down. Call it when the window closes.
     pub fn close(&mut self) {
         self.model.end_gesture();
+        self.piano.release(&self.model);
     }
 
     /// Loads a preset file as a step that can be undone, or shows why not.

@@ -4,14 +4,18 @@
 use crate::canvas::controls::target_taper;
 use crate::model::Model;
 use crate::widgets::{caption, field, knob::Knob, named, pen::Pen, taper::Taper};
-use crate::{Control, Icon, edits, icon_button, names, theme};
+use crate::{Control, Icon, edits, icon_button, modulation, names, theme};
 use egui::{
-    Align2, Id, Label, Popup, PopupCloseBehavior, Rect, RectAlign, ScrollArea, Sense, Ui, UiBuilder, Vec2, vec2,
+    Align2, Id, Label, Popup, PopupAnchor, PopupCloseBehavior, Rect, RectAlign, ScrollArea, Sense, Tooltip, Ui,
+    UiBuilder, Vec2, vec2,
 };
 use graph_core::{Family, MACROS, Patch, Unit};
 
 const ROW: f32 = 34.0;
 const MASTER_WIDTH: f32 = 128.0;
+
+/// The slot of a macro whose name is being dragged to a knob.
+pub(crate) struct DraggedMacro(pub usize);
 
 pub(crate) fn show(ui: &mut Ui, model: &mut Model) {
     let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 2.0 * ROW), Sense::hover());
@@ -28,6 +32,8 @@ pub(crate) fn show(ui: &mut Ui, model: &mut Model) {
         let control = Control::Macro(slot);
         let text = target
             .and_then(|target| Some(target_taper(&patch, target)?.text(target.value_at(model.macro_value(slot)))));
+        let text =
+            text.or_else(|| patch.uses_macro(slot).then(|| Unit::Fraction.format(model.macro_value(slot).into())));
         let label = if !name.is_empty() {
             name.to_owned()
         } else if size.x < 90.0 {
@@ -36,9 +42,21 @@ pub(crate) fn show(ui: &mut Ui, model: &mut Model) {
             format!("Macro {slot}")
         };
         let room = knob(ui, model, cell, control, &format!("Macro {slot}"), &label, text);
-        let response = named(ui.interact(room, Id::unique(("macro", slot)), Sense::CLICK), egui::Role::Button, || {
-            format!("Edit macro {slot}")
-        });
+        let response = named(
+            ui.interact(room, Id::unique(("macro", slot)), Sense::CLICK | Sense::DRAG),
+            egui::Role::Button,
+            || format!("Edit macro {slot}"),
+        );
+        response.dnd_set_drag_payload(DraggedMacro(slot));
+        if response.dragged() {
+            let tooltip = Tooltip::always_open(
+                ui.ctx().clone(),
+                ui.layer_id(),
+                Id::unique("dragged macro"),
+                PopupAnchor::Pointer,
+            );
+            tooltip.gap(18.0).show(|ui| ui.colored_label(theme::ACCENT, format!("Drop {label} on a knob")));
+        }
         let popup = Popup::from_toggle_button_response(&response).align(RectAlign::TOP_START).gap(8.0);
         popup.close_behavior(PopupCloseBehavior::IgnoreClicks).show(|ui| {
             details(ui, model, slot);
@@ -49,7 +67,7 @@ pub(crate) fn show(ui: &mut Ui, model: &mut Model) {
         });
         response
             .on_hover_cursor(egui::CursorIcon::PointingHand)
-            .on_hover_text(format!("{label}: click for its name and ranges"));
+            .on_hover_text(format!("{label}: click for its name and ranges, or drag it onto a knob"));
     }
 
     ui.painter().vline(master.left() - 4.0, master.y_range(), (1.0, theme::RAISED));
@@ -108,6 +126,7 @@ fn knob(
         default: control.initial(&Patch::default()),
         colour,
         live: None,
+        ring: None,
     };
     let (_, changed) =
         knob.show(ui, &pen, Rect::from_center_size(cell.left_center() + vec2(size / 2.0, 1.0), Vec2::splat(size)));
@@ -128,6 +147,34 @@ fn knob(
     room
 }
 
+/// The range of a wire's amount.
+fn wire_row(ui: &mut Ui, model: &mut Model, patch: &Patch, place: usize) {
+    let (mut wire, (taper, factor)) =
+        (patch.wires[place].clone(), modulation::amount_taper(patch, &patch.wires[place]));
+    let (Some(mut each), Some(from), Some(to)) = (wire.by_macro, patch.node(&wire.from), patch.node(&wire.to)) else {
+        return;
+    };
+    let (label, name) =
+        (format!("{} → {}", names::title(from), names::title(to)), format!("wire {} {}", from.id, to.id));
+    let controls = |ui: &mut Ui| {
+        let is_freed = icon_button(ui, Icon::Trash, &format!("Remove {name}")).clicked();
+        for (end, word) in [(&mut each.max, "to"), (&mut each.min, "from")] {
+            field::number(ui, &format!("{name} {word}"), taper, *end * factor, 74.0)
+                .inspect(|shown| *end = shown / factor);
+            ui.weak(word);
+        }
+        is_freed
+    };
+    if egui::Sides::new().shrink_left().height(24.0).show(ui, |ui| ui.add(Label::new(label).truncate()), controls).1 {
+        (wire.amount, wire.by_macro) = (model.amount_of(&wire), None);
+    } else {
+        wire.by_macro = Some(each);
+    }
+    if wire != patch.wires[place] {
+        model.change(|patch| patch.wires[place] = wire);
+    }
+}
+
 fn details(ui: &mut Ui, model: &mut Model, slot: usize) {
     ui.set_width(400.0);
     let patch = model.patch.clone();
@@ -136,10 +183,13 @@ fn details(ui: &mut Ui, model: &mut Model, slot: usize) {
     if let Some(name) = field::text(ui, "Macro name", name, 400.0) {
         model.change(|patch| edits::macro_mut(patch, slot).name = name.trim().to_owned());
     }
-    if before.is_empty() {
-        ui.weak("Right-click any knob to assign it to this macro.");
+    if !patch.uses_macro(slot) {
+        ui.weak("Drag this macro's name onto any knob, or right-click the knob.");
         return;
     }
+    (0..patch.wires.len())
+        .filter(|&place| patch.wires[place].follows(slot))
+        .for_each(|place| wire_row(ui, model, &patch, place));
     let (mut targets, mut freed) = (before.to_vec(), None);
     ScrollArea::vertical().max_height(220.0).show(ui, |ui| {
         for target in &mut targets {

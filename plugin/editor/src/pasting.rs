@@ -1,7 +1,7 @@
 //! Takes some nodes out of a patch as a patch of their own, and adds such a one to another.
 
 use crate::edits;
-use graph_core::{Family, MACROS, Macro, Node, Patch, Result, Role};
+use graph_core::{Family, MACROS, Macro, Node, Patch, Result, Role, WireMacro};
 use std::collections::{BTreeSet, HashMap};
 
 /// Some nodes, with the wires among them, their macros and their assets.
@@ -13,7 +13,7 @@ pub(crate) fn extract(patch: &Patch, ids: &BTreeSet<String>) -> Patch {
         part.name.clone_from(&patch.name);
     }
     part.tidy();
-    part.macros.retain(|each| !each.targets.is_empty());
+    part.macros = part.macros.iter().filter(|each| part.uses_macro(each.slot)).cloned().collect();
     part
 }
 
@@ -65,40 +65,48 @@ pub(crate) fn merge(patch: &mut Patch, part: Patch, offset: [f32; 2], positions:
         patch.nodes.push(node);
     }
     let rename = |id: &mut String| _ = new_ids.get(id).inspect(|new| id.clone_from(new));
+    let mut slots = HashMap::new();
+    for mut each in part.macros {
+        each.targets.iter_mut().for_each(|target| rename(&mut target.node));
+        if !each.targets.is_empty() || part.wires.iter().any(|wire| wire.follows(each.slot)) {
+            slots.insert(each.slot, (each.value, add_macro(patch, each, positions, &mut pasted)?));
+        }
+    }
     for mut wire in part.wires {
         [&mut wire.from, &mut wire.to].into_iter().for_each(rename);
+        if let Some((each, &(value, slot))) = wire.by_macro.and_then(|each| Some((each, slots.get(&each.slot)?))) {
+            (wire.amount, wire.by_macro) =
+                (each.amount_at(value), slot.map(|slot| WireMacro::new(slot, each.min, each.max)));
+        }
         edits::connect(patch, wire);
-    }
-    for mut each in part.macros.into_iter().filter(|each| !each.targets.is_empty()) {
-        each.targets.iter_mut().for_each(|target| rename(&mut target.node));
-        add_macro(patch, each, positions, &mut pasted)?;
     }
     Ok(pasted)
 }
 
-/// It joins the macro that it was copied from, or takes a free slot, its own if it can.
-fn add_macro(patch: &mut Patch, each: Macro, positions: [f32; MACROS], pasted: &mut Pasted) -> Result<()> {
-    let is_free = |slot: &usize| patch.macro_in(*slot).is_none_or(|other| other.targets.is_empty());
+/// It joins the macro that it was copied from, or takes a free slot, its own if it can. Returns which.
+fn add_macro(patch: &mut Patch, each: Macro, positions: [f32; MACROS], pasted: &mut Pasted) -> Result<Option<usize>> {
+    let is_new = |slot: usize| pasted.macros.iter().any(|new| new.0 == slot);
     let is_same = |other: &&Macro| {
-        let is_new = pasted.macros.iter().any(|new| new.0 == other.slot);
-        !is_new
-            && !other.targets.is_empty()
+        !is_new(other.slot)
+            && patch.uses_macro(other.slot)
             && other.name == each.name
             && (positions[other.slot - 1] - each.value).abs() < 1e-4
     };
     if patch.macro_in(each.slot).filter(is_same).is_some() {
         edits::macro_mut(patch, each.slot).targets.extend(each.targets);
-    } else if let Some(slot) =
-        [each.slot].into_iter().chain(1..=MACROS).filter(|slot| (1..=MACROS).contains(slot)).find(is_free)
-    {
+        return Ok(Some(each.slot));
+    }
+    let mut slots = [each.slot].into_iter().chain(1..=MACROS).filter(|slot| (1..=MACROS).contains(slot));
+    let free = slots.find(|&slot| !patch.uses_macro(slot) && !is_new(slot));
+    if let Some(slot) = free {
         let new = edits::macro_mut(patch, slot);
         (new.name, new.value, new.targets) = (each.name, each.value, each.targets);
         pasted.macros.push((slot, each.value));
     } else {
         for target in &each.targets {
-            patch.node_mut(&target.node)?.param_mut(&target.param)?.value = target.value_at(each.value);
+            edits::unassign(patch, &target.node, &target.param, target.value_at(each.value))?;
         }
         pasted.left_out.push(each.name);
     }
-    Ok(())
+    Ok(free)
 }

@@ -4,7 +4,7 @@ use crate::activity::Activity;
 use crate::controls::Controls;
 use crate::news::{News, Told};
 use crate::player::{ALL_NOTES_OFF, Player};
-use graph_core::{Format, Patch, Report, Result, Session};
+use graph_core::{Format, Patch, Report, Result, Session, preset};
 use parking_lot::{Mutex, MutexGuard};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -32,7 +32,17 @@ impl Instance {
     pub fn new(channels: usize) -> Arc<Self> {
         let mut format = Format::new(48_000, channels);
         format.sidechain = if channels <= 2 { channels } else { 0 };
-        let session = Arc::new(Session::with_default_patch(format));
+        Self::around(Session::with_default_patch(format))
+    }
+
+    /// In stereo, and starts from a synth, as the user's default is for an effect.
+    pub fn instrument() -> Arc<Self> {
+        let synth = preset::factory_named("poly-synth").and_then(|synth| Session::new(synth, Format::new(48_000, 2)));
+        Self::around(synth.expect("factory presets are tested"))
+    }
+
+    fn around(session: Session) -> Arc<Self> {
+        let session = Arc::new(session);
         Arc::new(Self {
             controls: Arc::new(Controls::new(&session.patch())),
             player: Mutex::new(None),

@@ -4,6 +4,7 @@ use std::ffi::CStr;
 use weft_editor::Control;
 
 pub(crate) const UI_URI: &CStr = c"urn:weft:ui";
+const INSTRUMENT_URI: &CStr = c"urn:weft:instrument";
 
 /// A port's default is fixed, but a new instance starts from the user's default preset. So the default of a control that
 /// presets hold lies this far from its plain value, and stands for the value in the patch.
@@ -18,7 +19,7 @@ pub(crate) struct Layout {
     pub channels: &'static [&'static str],
 }
 
-pub(crate) const LAYOUTS: [Layout; 5] = [
+pub(crate) const LAYOUTS: [Layout; 6] = [
     Layout { uri: c"urn:weft:stereo", name: "Weft", group: "StereoGroup", channels: &["left", "right"] },
     Layout { uri: c"urn:weft:mono", name: "Weft Mono", group: "MonoGroup", channels: &["center"] },
     Layout {
@@ -40,6 +41,7 @@ pub(crate) const LAYOUTS: [Layout; 5] = [
         group: "SevenPointOneGroup",
         channels: &["left", "right", "center", "lowFrequencyEffects", "rearLeft", "rearRight", "sideLeft", "sideRight"],
     },
+    Layout { uri: INSTRUMENT_URI, name: "Weft Instrument", group: "StereoGroup", channels: &["left", "right"] },
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -60,8 +62,13 @@ pub(crate) enum Port {
 }
 
 impl Layout {
+    /// It is for hosts that send notes only to an instrument, and has no audio inputs.
+    pub(crate) fn is_instrument(&self) -> bool {
+        self.uri == INSTRUMENT_URI
+    }
+
     pub(crate) fn sidechain_channels(&self) -> usize {
-        if self.channels.len() <= 2 { self.channels.len() } else { 0 }
+        if self.channels.len() <= 2 && !self.is_instrument() { self.channels.len() } else { 0 }
     }
 
     /// In the order of their indices.
@@ -69,6 +76,7 @@ impl Layout {
         let main = 0..self.channels.len();
         let audio = main
             .clone()
+            .take(if self.is_instrument() { 0 } else { main.len() })
             .map(Port::Input)
             .chain((0..self.sidechain_channels()).map(Port::Sidechain))
             .chain(main.map(Port::Output));

@@ -56,8 +56,12 @@ fn plugin(layout: &Layout, uri: &str, ui: &str) -> String {
             "\n<{uri}#{symbol}> a pg:{class}, pg:{direction}Group ;\n    lv2:symbol \"{symbol}\" ;\n    rdfs:label \"{name}\"{more} .\n"
         )
     };
-    let mut text =
-        group("in", "Input", "Input", "") + &group("out", "Output", "Output", &format!(" ;\n    pg:source <{uri}#in>"));
+    let (class, main_input, mut text) = if layout.is_instrument() {
+        ("InstrumentPlugin", String::new(), group("out", "Output", "Output", ""))
+    } else {
+        let output = group("out", "Output", "Output", &format!(" ;\n    pg:source <{uri}#in>"));
+        ("UtilityPlugin", format!("pg:mainInput <{uri}#in> ;\n    "), group("in", "Input", "Input", "") + &output)
+    };
     if layout.sidechain_channels() > 0 {
         text += &group("sidechain", "Side chain", "Input", &format!(" ;\n    pg:sideChainOf <{uri}#in>"));
     }
@@ -67,7 +71,7 @@ fn plugin(layout: &Layout, uri: &str, ui: &str) -> String {
     let minor = 1000 * version(env!("CARGO_PKG_VERSION_MAJOR")) + version(env!("CARGO_PKG_VERSION_MINOR"));
     text + &format!(
         "
-<{uri}> a lv2:Plugin, lv2:UtilityPlugin ;
+<{uri}> a lv2:Plugin, lv2:{class} ;
     doap:name \"{}\" ;
     doap:license <http://opensource.org/licenses/MIT> ;
     rdfs:comment \"A modular effect on a Web Audio graph\" ;
@@ -77,8 +81,7 @@ fn plugin(layout: &Layout, uri: &str, ui: &str) -> String {
     lv2:optionalFeature lv2:hardRTCapable, urid:map, state:threadSafeRestore ;
     lv2:extensionData state:interface ;
     ui:ui <{ui}> ;
-    pg:mainInput <{uri}#in> ;
-    pg:mainOutput <{uri}#out> ;
+    {main_input}pg:mainOutput <{uri}#out> ;
     lv2:port {} .
 ",
         layout.name,

@@ -19,6 +19,8 @@ use weft_instance::guarded;
 
 /// How often the editor is asked for news, and the system for what baseview does not report.
 const TICK: Duration = Duration::from_millis(25);
+/// On X11, baseview never draws again once it has missed one of the server's notices. After this long, the ticks do.
+const PATIENCE_TICKS: u32 = 12;
 
 /// Asks the host for a call on its main thread. It is called with nothing locked.
 pub(crate) type Wake = Arc<dyn Fn() + Send + Sync>;
@@ -34,6 +36,8 @@ pub(crate) struct Handler {
     is_damaged: Cell<bool>,
     /// On X11, baseview waits for ever for a frame that is asked for before the window is shown. It draws the first itself.
     may_ask_for_frames: Cell<bool>,
+    /// The ticks for which a frame has been due without baseview drawing it.
+    overdue_ticks: Cell<u32>,
     cursor: Cell<CursorIcon>,
 }
 
@@ -56,6 +60,7 @@ impl Handler {
             _timer,
             is_damaged: true.into(),
             may_ask_for_frames: (!cfg!(target_os = "linux")).into(),
+            overdue_ticks: Cell::default(),
             cursor: Cell::default(),
         };
         handler.resized(handler.window.size())?;
@@ -81,6 +86,13 @@ impl Handler {
         if has_news {
             (self.wake)();
         }
+    }
+
+    fn paint(&self) -> Result<(), HandlerError> {
+        let picture = self.with_surface(Surface::picture);
+        guarded(Ok(()), || self.painter.borrow_mut().show(picture, self.is_damaged.take()))?;
+        self.follow_up();
+        Ok(())
     }
 
     fn on_key(&self, mut event: KeyboardEvent) -> EventStatus {
@@ -146,10 +158,8 @@ impl Handler {
 impl WindowHandler for Handler {
     fn draw(&self) -> Result<(), HandlerError> {
         self.may_ask_for_frames.set(true);
-        let picture = self.with_surface(Surface::picture);
-        guarded(Ok(()), || self.painter.borrow_mut().show(picture, self.is_damaged.take()))?;
-        self.follow_up();
-        Ok(())
+        self.overdue_ticks.set(0);
+        self.paint()
     }
 
     fn damage(&self, _: DamageArea) {
@@ -190,16 +200,19 @@ impl WindowHandler for Handler {
 
     fn on_timer(&self, _: &TimerHandle) {
         let pinch = self.native.take_pinch();
-        self.with_surface(|surface| {
+        let is_due = self.with_surface(|surface| {
             if pinch != 1.0 {
                 surface.push(egui::Event::Zoom(pinch));
             }
             if surface.time_to_frame().is_none_or(|wait| wait > 2 * TICK) {
                 surface.look_for_news();
             }
+            self.is_damaged.get() || surface.time_to_frame().is_some_and(|wait| wait < TICK)
         });
-        if self.native.is_drawn_by_timer() {
-            _ = self.draw();
+        self.overdue_ticks.update(|ticks| ticks.saturating_add(is_due.into()));
+        let is_stalled = cfg!(target_os = "linux") && is_due && self.overdue_ticks.get() > PATIENCE_TICKS;
+        if is_stalled || self.native.is_drawn_by_timer() {
+            _ = self.paint();
         } else {
             self.follow_up();
         }

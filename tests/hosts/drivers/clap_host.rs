@@ -121,6 +121,7 @@ unsafe extern "C" fn extension(host: *const clap_host, id: *const c_char) -> *co
 #[repr(C)]
 pub(super) union Event {
     note: clap_event_note,
+    expression: clap_event_note_expression,
     value: clap_event_param_value,
 }
 
@@ -150,6 +151,21 @@ impl Event {
                     },
                 }
             }
+            Cue::Tune(id, value) => {
+                let header = header(size_of::<clap_event_note_expression>(), CLAP_EVENT_NOTE_EXPRESSION);
+                let (expression_id, note_id) = (CLAP_NOTE_EXPRESSION_TUNING, id.into());
+                Self {
+                    expression: clap_event_note_expression {
+                        header,
+                        expression_id,
+                        note_id,
+                        port_index: 0,
+                        channel: -1,
+                        key: -1,
+                        value,
+                    },
+                }
+            }
             Cue::Key(key, is_down) => {
                 let header = header(
                     size_of::<clap_event_note>(),
@@ -158,7 +174,7 @@ impl Event {
                 Self {
                     note: clap_event_note {
                         header,
-                        note_id: 1,
+                        note_id: key.into(),
                         port_index: 0,
                         channel: 0,
                         key: key.into(),

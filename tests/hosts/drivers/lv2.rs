@@ -136,6 +136,7 @@ impl Driver for Lv2 {
                 Cue::Set(name, value) => {
                     ports.values[controls().position(|control| control.0 == name).unwrap()] = value as f32
                 }
+                Cue::Tune(..) => panic!("LV2 has no note expressions"),
                 Cue::Key(key, is_down) => events.extend([
                     frame as u32,
                     0,

@@ -24,10 +24,16 @@ pub(crate) const LAYOUTS: [(usize, &str, &str); 5] = [
     (6, "Weft 5.1", "5.1"),
     (8, "Weft 7.1", "7.1"),
 ];
+/// In place of a count of channels: the class that has no input.
+pub(crate) const INSTRUMENT: usize = 0;
 const LONGEST_BLOCK: usize = 1024;
 
 fn layout(channels: usize) -> (usize, &'static str, &'static str) {
-    LAYOUTS.into_iter().find(|layout| layout.0 == channels).unwrap()
+    LAYOUTS
+        .into_iter()
+        .chain([(INSTRUMENT, "Weft Instrument", "instrument")])
+        .find(|layout| layout.0 == channels)
+        .unwrap()
 }
 
 /// The id that CLAP and VST3 projects hold for a parameter.
@@ -39,8 +45,10 @@ fn param_id(name: &str) -> u32 {
 pub(crate) enum Cue {
     /// A parameter by its id, from 0 to 1.
     Set(&'static str, f64),
-    /// A key goes down or up.
+    /// A key goes down or up. Its number is its note's id too.
     Key(u8, bool),
+    /// A note expression, by the note's id, in semitones.
+    Tune(u8, f64),
 }
 
 pub(crate) struct Block {

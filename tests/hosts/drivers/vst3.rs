@@ -166,14 +166,28 @@ impl Driver for Vst3 {
             match cue {
                 Cue::Set(name, value) => points.push(Point(param_id(name), frame as i32, value)),
                 Cue::Key(key, true) => {
-                    (event.__field0.noteOn.pitch, event.__field0.noteOn.velocity) = (key.into(), 1.0)
+                    event.__field0.noteOn = NoteOnEvent {
+                        channel: 0,
+                        pitch: key.into(),
+                        tuning: 0.0,
+                        velocity: 1.0,
+                        length: 0,
+                        noteId: key.into(),
+                    }
                 }
                 Cue::Key(key, false) => {
-                    (event.r#type, event.__field0.noteOff.pitch) =
-                        (Event_::EventTypes_::kNoteOffEvent as u16, key.into())
+                    event.r#type = Event_::EventTypes_::kNoteOffEvent as u16;
+                    event.__field0.noteOff =
+                        NoteOffEvent { channel: 0, pitch: key.into(), velocity: 0.0, noteId: key.into(), tuning: 0.0 };
+                }
+                Cue::Tune(id, semitones) => {
+                    let tuning = NoteExpressionTypeIDs_::kTuningTypeID as _;
+                    event.r#type = Event_::EventTypes_::kNoteExpressionValueEvent as u16;
+                    event.__field0.noteExpressionValue =
+                        NoteExpressionValueEvent { typeId: tuning, noteId: id.into(), value: 0.5 + semitones / 240.0 };
                 }
             }
-            notes.extend(matches!(cue, Cue::Key(..)).then_some(event));
+            notes.extend((!matches!(cue, Cue::Set(..))).then_some(event));
         }
         let (changes, notes) = (
             ComWrapper::new(Changes(points.into_iter().map(ComWrapper::new).collect())),

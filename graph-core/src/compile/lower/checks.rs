@@ -4,8 +4,8 @@ use crate::error::{Error, Result, refuse};
 use crate::kinds::group::Group;
 use crate::limits;
 use crate::node::playback::Playback;
-use crate::patch::Patch;
 use crate::patch::node::Node;
+use crate::patch::{Patch, Target, Wire};
 use std::collections::HashMap;
 
 /// Counts nodes and wires as they will be once groups and copies are written out, without doing that.
@@ -56,6 +56,20 @@ pub(super) fn check_port(node: &Node, side: &str, port: usize, count: usize) -> 
         _ => format!("its {side} ports are 0 to {}", count - 1),
     };
     Err(Error::new(format!("no {side} {port}; {has}")).at_node(&node.id))
+}
+
+pub(super) fn check_amount(wire: &Wire, patch: &Patch) -> Result<()> {
+    let range = wire.by_macro.map_or([0.0; 2], |each| [each.min, each.max]);
+    if !range.iter().chain([&wire.amount]).all(|amount| amount.is_finite()) {
+        refuse!("the amount must be finite");
+    }
+    if wire.is_log && matches!(wire.target, Target::Input(_)) {
+        refuse!("only a wire into a parameter can have a log curve");
+    }
+    if let Some(each) = wire.by_macro.filter(|each| patch.macro_in(each.slot).is_none()) {
+        refuse!("its amount follows macro {}, which is not listed under \"macros\"", each.slot);
+    }
+    Ok(())
 }
 
 pub(super) fn check_node(node: &Node) -> Result<()> {

@@ -4,16 +4,17 @@ use super::junctions::{Sink, Source};
 use super::params::Driven;
 use super::scope::{Knob, Scope};
 use super::{Lowered, Lowering};
-use crate::compile::graph::{Job, Slot, Vertex};
-use crate::error::{Error, Result};
+use crate::compile::graph::{Job, Slot, Vertex, VoiceId};
+use crate::error::{Error, Result, refuse};
 use crate::kinds::group::Group;
-use crate::kinds::internal::{self, crossing::Down};
+use crate::kinds::internal::{self, crossing::Down, voice::VoiceOutput};
 use crate::limits::MACROS;
 use crate::node::catalogue::Role;
 use crate::node::channel_rule::ChannelRule;
 use crate::patch::Patch;
 use crate::patch::node::Node;
 use crate::schedule::drive::{Manner, ParamPlan};
+use crate::schedule::voices::STEAL_SECONDS;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -45,12 +46,38 @@ impl Lowering<'_> {
         for copy in 0..options.copies {
             let mut inner = inner.clone();
             inner.copies.extend((options.copies > 1).then_some((copy, options.copies)));
+            inner.is_watched &= copy == 0 || options.has_voices;
+            if options.has_voices {
+                self.voice(scope, node, copy, &mut inner)?;
+            }
             self.body(body, inner).map_err(|error| error.in_group(&node.id))?;
         }
         self.mix(scope, node, driven, &params, lowered);
-        if scope.is_shown() {
+        if scope.is_watched {
             self.show_group(scope, node, params, lowered);
         }
+        Ok(())
+    }
+
+    /// Makes a copy a voice, whose outputs pass through vertices of its own.
+    fn voice(&mut self, scope: &Scope, node: &Node, index: usize, inner: &mut Scope) -> Result<()> {
+        if scope.voice.is_some() {
+            refuse!("a group with voices cannot lie within another; turn off the voices of one");
+        }
+        let (path, Some([inputs, outputs])) = (scope.path(node), inner.ports.take().as_deref().cloned()) else {
+            return Ok(());
+        };
+        inner.voice = Some(VoiceId { group: format!("{path} {:?}", scope.copies).into(), index });
+        let fade_frames = (STEAL_SECONDS * f64::from(self.format.sample_rate)) as usize * inner.oversampling;
+        let mut own = Vec::new();
+        for (port, output) in outputs.into_iter().enumerate() {
+            let vertex = inner.vertex(node, Job::Voice, Arc::new(VoiceOutput { fade_frames }));
+            let vertex = self.push(Vertex { node: path.clone(), part: format!("{} {port}", vertex.part), ..vertex });
+            own.push(self.junctions.add(path.clone()));
+            self.junctions.connect(Source::Junction(own[port]), &[Sink::at(vertex, Slot::Input(0))]);
+            self.junctions.connect(Source::Output(vertex, 0), &[Sink::Junction(output)]);
+        }
+        inner.ports = Some(Rc::new([inputs, own]));
         Ok(())
     }
 
@@ -104,7 +131,7 @@ impl Lowering<'_> {
     /// An input or an output node within a group.
     pub(super) fn port(&mut self, scope: &Scope, node: &Node, lowered: &mut Lowered) {
         let (Some([inputs, outputs]), Some(port)) = (scope.ports.as_deref(), node.port()) else { return };
-        lowered.vertex = scope.is_shown().then(|| self.push(scope.vertex(node, Job::Tap, internal::tap(1))));
+        lowered.vertex = scope.is_watched.then(|| self.push(scope.vertex(node, Job::Tap, internal::tap(1))));
         let mut sinks = Vec::from_iter(lowered.vertex.map(|tap| Sink::at(tap, Slot::Input(0))));
         if node.kind().role == Role::Input {
             self.junctions.connect(Source::Junction(inputs[port]), &sinks);

@@ -1,7 +1,7 @@
 //! Wires that meet at a group's port or knob. A junction mixes nothing: once all wires are known, each that leads into it
-//! is joined to each that leads out.
+//! is joined to each that leads out, and their amounts are multiplied.
 
-use crate::compile::graph::{Edge, Graph, Job, Slot, Vertex};
+use crate::compile::graph::{Amount, Edge, Graph, Job, Slot, Vertex};
 use crate::error::{Error, Result};
 use crate::kinds::internal::crossing::Up;
 use crate::limits;
@@ -38,9 +38,9 @@ impl Sink {
 #[derive(Default)]
 pub(super) struct Junctions {
     /// The path of each one's node, and what leads into it.
-    all: Vec<(Arc<str>, Vec<Source>)>,
+    all: Vec<(Arc<str>, Vec<(Source, Amount)>)>,
     /// What leads into vertices.
-    ends: Vec<(Source, usize, Slot, bool)>,
+    ends: Vec<((Source, Amount), usize, Slot, bool)>,
 }
 
 type Output = (usize, usize);
@@ -52,6 +52,11 @@ impl Junctions {
     }
 
     pub(super) fn connect(&mut self, source: Source, sinks: &[Sink]) {
+        self.connect_by(source, Amount::WHOLE, sinks);
+    }
+
+    pub(super) fn connect_by(&mut self, source: Source, amount: Amount, sinks: &[Sink]) {
+        let source = (source, amount);
         for &sink in sinks {
             match sink {
                 Sink::Slot(vertex, slot, speakers) => self.ends.push((source, vertex, slot, speakers)),
@@ -61,12 +66,12 @@ impl Junctions {
     }
 
     /// The outputs that reach each junction.
-    fn reach(&self) -> Result<Vec<Vec<Output>>> {
+    fn reach(&self) -> Result<Vec<Vec<(Output, Amount)>>> {
         let mut joins = DiGraph::<(), ()>::new();
         self.all.iter().for_each(|_| _ = joins.add_node(()));
         for (to, (_, sources)) in self.all.iter().enumerate() {
             for &source in sources {
-                if let Source::Junction(from) = source {
+                if let Source::Junction(from) = source.0 {
                     joins.add_edge(NodeIndex::new(from), NodeIndex::new(to), ());
                 }
             }
@@ -92,7 +97,7 @@ impl Junctions {
     pub(super) fn resolve(&self, graph: &mut Graph) -> Result<()> {
         let (reach, mut ups, mut wires) = (self.reach()?, HashMap::new(), 0);
         for &(source, to, slot, speakers) in &self.ends {
-            for start in outputs(source, &reach) {
+            for (start, amount) in outputs(source, &reach) {
                 // Those that only show a port are bounded by the others.
                 wires +=
                     if matches!(graph.vertices[to].job, Job::Tap | Job::Entry) { 1 } else { 2 * limits::GROUPS.most };
@@ -102,17 +107,17 @@ impl Junctions {
                     graph.vertices[to].part += &name;
                 }
                 let (from, output) = bring(graph, &mut ups, start, graph.vertices[to].input_region);
-                graph.edges.push(Edge { speakers, ..Edge::new(from, output, to, slot) });
+                graph.edges.push(Edge { speakers, amount, ..Edge::new(from, output, to, slot) });
             }
         }
         Ok(())
     }
 }
 
-fn outputs(source: Source, reach: &[Vec<Output>]) -> Vec<Output> {
+fn outputs((source, amount): (Source, Amount), reach: &[Vec<(Output, Amount)>]) -> Vec<(Output, Amount)> {
     match source {
-        Source::Output(vertex, output) => vec![(vertex, output)],
-        Source::Junction(junction) => reach[junction].clone(),
+        Source::Output(vertex, output) => vec![((vertex, output), amount)],
+        Source::Junction(junction) => reach[junction].iter().map(|each| (each.0, each.1.then(amount))).collect(),
     }
 }
 

@@ -8,7 +8,7 @@ mod node;
 mod params;
 mod scope;
 
-use super::graph::{DRY, Edge, Graph, Job, Slot, Vertex};
+use super::graph::{Amount, DRY, Edge, Graph, Job, Slot, Vertex};
 use crate::error::{Error, Result, unknown};
 use crate::format::Format;
 use crate::kinds::internal;
@@ -184,19 +184,20 @@ impl Lowering<'_> {
             }
             Target::Param(name) => &to.params[sink.param_index(name)?],
         };
-        if !wire.amount.is_finite() {
-            return Err(Error::new("the amount must be finite"));
-        }
+        checks::check_amount(wire, ids.0)?;
         let Some(mut start) = from.outputs[wire.output] else { return Ok(()) };
-        if wire.amount != 1.0 {
-            let mut amount = scope.vertex(sink, Job::Amount, (gain::KIND.create)().into());
-            amount.params = vec![scope.plan(&amount.options.params()[0], Drive::Value(wire.amount))];
-            amount.part += &format!(" into {:?}", wire.target);
-            let amount = self.push(amount);
-            self.junctions.connect(start, &[Sink::at(amount, Slot::Input(0))]);
-            start = Source::Output(amount, 0);
+        let mut amount = Amount::new(wire.amount, wire.is_log);
+        if let Some(by_macro) = wire.by_macro {
+            let mut vertex = scope.vertex(sink, Job::Amount, (gain::KIND.create)().into());
+            let (knob, spec) = (by_macro.slot - 1, vertex.options.params()[0].clone());
+            vertex.params = vec![scope.plan(&spec, scope.knobs[knob].drive.swept(by_macro.sweep(), spec.range.unit))];
+            vertex.part += &format!(" into {:?}", wire.target);
+            let (vertex, name) = (self.push(vertex), format!("{:?} from {} {}", wire.target, wire.from, wire.output));
+            self.swing(scope, (sink, &spec, &name), (knob, by_macro.sweep()), &[Sink::at(vertex, Slot::Param(0))])?;
+            self.junctions.connect(start, &[Sink::at(vertex, Slot::Input(0))]);
+            (start, amount) = (Source::Output(vertex, 0), Amount::new(1.0, wire.is_log));
         }
-        self.junctions.connect(start, sinks);
+        self.junctions.connect_by(start, amount, sinks);
         Ok(())
     }
 }

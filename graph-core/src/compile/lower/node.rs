@@ -82,9 +82,7 @@ impl Lowering<'_> {
             Vertex { role, channels: node.channels, ..scope.vertex(node, Job::Node, node.options.clone()) };
         (vertex.setup.asset, vertex.setup.playback) = (self.asset(scope, node)?, node.playback.clone());
         vertex.setup.copy = scope.copies.last().copied().filter(|_| role == Role::Copy);
-        if let Some(ParamPlan { drive: Drive::Tempo { beats, .. }, .. }) = params.first() {
-            vertex.setup.beats = Some(*beats);
-        }
+        vertex.setup.synced = params.first().and_then(|plan| plan.drive.synced());
         node.options.check()?;
         if let Some(fault) = scope.is_shown().then(|| node.options.fault()).flatten() {
             self.problem(scope, node, fault);

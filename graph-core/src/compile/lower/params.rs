@@ -91,19 +91,21 @@ impl Driving {
     }
 }
 
-/// A group's knob goes wherever its first target has the note value.
-fn tempo_drive(node: &Node, param: usize, note: NoteValue) -> Option<Drive> {
+/// `free` is a macro's drive of the parameter, with the ends of its range. Without one, the parameter has the note value.
+/// A group's knob goes wherever its first target then has to be.
+fn tempo_drive(node: &Node, param: usize, note: NoteValue, free: Option<(Drive, [f32; 2])>) -> Option<Drive> {
     if let Some(each) = node.knob(param) {
         let target = each.targets.first()?;
-        let inner = node.body()?.node(&target.node)?;
-        return Some(Drive::Position(
-            Arc::new(tempo_drive(inner, inner.param_index(&target.param).ok()?, note)?),
-            target.sweep(),
-        ));
+        let (inner, sweep) = (node.body()?.node(&target.node)?, target.sweep());
+        let param = inner.param_index(&target.param).ok()?;
+        let within = |(drive, ends): (Drive, [f32; 2])| {
+            (drive.swept(sweep, inner.param_specs()[param].range.unit), ends.map(|end| sweep.at(end.clamp(0.0, 1.0))))
+        };
+        return Some(Drive::Position(Arc::new(tempo_drive(inner, param, note, free.map(within))?), sweep));
     }
     let unit = node.param_specs()[param].range.unit;
-    matches!(unit, Unit::Seconds | Unit::Hertz)
-        .then(|| Drive::Tempo { beats: note.beats(), is_rate: unit == Unit::Hertz })
+    let is_rate = matches!(unit, Unit::Seconds | Unit::Hertz).then_some(unit == Unit::Hertz)?;
+    Some(free.map_or(Drive::Tempo { beats: note.beats(), is_rate }, |(drive, ends)| drive.stepped(ends, is_rate)))
 }
 
 impl Lowering<'_> {
@@ -141,12 +143,15 @@ impl Lowering<'_> {
             Entry::Occupied(known) => Some(known.get().clone()),
             Entry::Vacant(new) => Some(new.insert(Arc::new(Timeline::new(param.value, &param.automation)?)).clone()),
         };
-        let drive = match (driven.by_macro(index), param.sync, &timeline) {
+        let by_macro = driven
+            .by_macro(index)
+            .map(|(knob, sweep)| (scope.knobs[knob].drive.swept(sweep, spec.range.unit), [sweep.min, sweep.max]));
+        let drive = match (by_macro, param.sync, &timeline) {
             (None, None, _) => Drive::Value(param.value),
-            (Some((knob, sweep)), None, None) => scope.knobs[knob].drive.swept(sweep, spec.range.unit),
-            (None, Some(note), None) => tempo_drive(node, index, note)
+            (Some((drive, _)), None, None) => drive,
+            (free, Some(note), None) => tempo_drive(node, index, note, free)
                 .ok_or_else(|| Error::new("only a time or a frequency can follow the tempo"))?,
-            _ => refuse!("it can follow only one of a macro, a note value and automation; add the others by wire"),
+            _ => refuse!("with automation it can follow neither a macro nor a note value; add those by wire"),
         };
         let mut plan = scope.plan(spec, drive);
         (plan.manner.k_rate, plan.manner.timeline) = (spec.is_k_rate || param.k_rate, timeline);
@@ -162,17 +167,30 @@ impl Lowering<'_> {
         lowered: &Lowered,
     ) -> Result<()> {
         for &(param, knob, sweep) in &driven.targets {
-            let Some((pattern, wires)) = &scope.knobs[knob].swing else { continue };
-            self.swings += 1;
-            limits::NODES.check(self.swings)?;
-            let limits = scope.plan(&node.param_specs()[param], Drive::Value(0.0)).manner.limits;
-            let mut swing = scope.vertex(node, pattern.job, Arc::new(Swing { sweep, limits }));
-            swing.setup.playback.clone_from(&pattern.setup.playback);
-            let part = format!("{} into {param}", swing.part);
-            let swing = self.push(Vertex { node: pattern.node.clone(), part, params: pattern.params.clone(), ..swing });
-            self.junctions.connect(Source::Junction(*wires), &[Sink::at(swing, Slot::Param(0))]);
-            self.junctions.connect(Source::Output(swing, 0), &lowered.params[param]);
+            let target = (node, &node.param_specs()[param], &*param.to_string());
+            self.swing(scope, target, (knob, sweep), &lowered.params[param])?;
         }
+        Ok(())
+    }
+
+    /// For one target of a knob, which has a node, a range and a name within the node.
+    pub(super) fn swing(
+        &mut self,
+        scope: &Scope,
+        (node, spec, name): (&Node, &ParamSpec, &str),
+        (knob, sweep): (usize, Sweep),
+        sinks: &[Sink],
+    ) -> Result<()> {
+        let Some((pattern, wires)) = &scope.knobs[knob].swing else { return Ok(()) };
+        self.swings += 1;
+        limits::NODES.check(self.swings)?;
+        let limits = scope.plan(spec, Drive::Value(0.0)).manner.limits;
+        let mut swing = scope.vertex(node, pattern.job, Arc::new(Swing { sweep, limits }));
+        swing.setup.playback.clone_from(&pattern.setup.playback);
+        let part = format!("{} into {name}", swing.part);
+        let swing = self.push(Vertex { node: pattern.node.clone(), part, params: pattern.params.clone(), ..swing });
+        self.junctions.connect(Source::Junction(*wires), &[Sink::at(swing, Slot::Param(0))]);
+        self.junctions.connect(Source::Output(swing, 0), sinks);
         Ok(())
     }
 }

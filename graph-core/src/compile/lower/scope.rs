@@ -1,6 +1,7 @@
 //! What holds for every node of the outermost patch, or of one copy of a group.
 
-use crate::compile::graph::{Job, Need, Vertex};
+use crate::compile::graph::{Job, Need, Vertex, VoiceId};
+use crate::dsp::math::scramble;
 use crate::format::Format;
 use crate::kinds::space::listener;
 use crate::limits::MACROS;
@@ -20,6 +21,9 @@ pub(super) struct Scope {
     pub prefix: String,
     /// The index and the count in each group around it that has copies, from the outside in.
     pub copies: Vec<(usize, usize)>,
+    pub voice: Option<VoiceId>,
+    /// Whether the editor can show what is here.
+    pub is_watched: bool,
     pub region: Option<usize>,
     pub oversampling: usize,
     /// What turns the macros, by slot.
@@ -43,6 +47,8 @@ impl Scope {
         let mut scope = Self {
             prefix: String::new(),
             copies: Vec::new(),
+            voice: None,
+            is_watched: true,
             region: None,
             oversampling: 1,
             knobs: (0..MACROS).map(|index| Knob { drive: Drive::Control(index), swing: None }).collect(),
@@ -56,7 +62,7 @@ impl Scope {
         scope
     }
 
-    /// Whether it is the first copy all the way in, which is the one that the editor shows.
+    /// Whether it is the first copy all the way in, which is the one that the report speaks of.
     pub(super) fn is_shown(&self) -> bool {
         self.copies.iter().all(|copy| copy.0 == 0)
     }
@@ -84,9 +90,10 @@ impl Scope {
             inputs: vec![1; options.inputs().len()],
             outputs: vec![1; options.outputs().len()],
             playback: Default::default(),
-            beats: None,
+            synced: None,
             loop_fit: Default::default(),
             copy: None,
+            variant: self.copies[..named].iter().fold(0, |mixed, copy| scramble(mixed ^ (copy.0 as u64 + 1))),
         };
         Vertex {
             node: self.path(node),
@@ -105,13 +112,15 @@ impl Scope {
             region: self.region,
             input_region: self.region,
             oversampling: self.oversampling,
+            voice: self.voice.clone(),
+            is_watched: self.is_watched,
         }
     }
 
     /// A parameter with no automation.
     pub(super) fn plan(&self, spec: &ParamSpec, drive: Drive) -> ParamPlan {
         let mut limits = spec.limits_at(self.sample_rate());
-        if matches!(drive, Drive::Tempo { .. }) && !spec.glides {
+        if drive.synced().is_some() && !spec.glides {
             // A delay makes room for its note value, and clamps the time itself.
             limits.1 = f32::MAX;
         }

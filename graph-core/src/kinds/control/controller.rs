@@ -32,6 +32,10 @@ impl NodeKind for Controller {
         &[]
     }
 
+    fn meaning(&self, _: usize) -> Meaning {
+        Meaning::Rise
+    }
+
     fn build(&self, setup: &Setup, _: Level) -> Box<dyn Process> {
         Tracking { options: self.clone(), value: Glide::new(0.0, setup.sample_rate) }.boxed()
     }

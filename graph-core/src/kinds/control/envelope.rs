@@ -16,7 +16,7 @@ pub(crate) static KIND: Kind = Kind {
 };
 
 /// Not 0, which a filtered or followed gate would never quite reach.
-const CLOSED: f32 = 0.001;
+pub(super) const CLOSED: f32 = 0.001;
 
 const PARAMS: &[ParamSpec] = &[
     time("attack", 0.005, 4.0, "The time from 0 to 1."),
@@ -44,6 +44,10 @@ impl NodeKind for Envelope {
 
     fn time_constant_frames(&self, params: &[f32], sample_rate: f64) -> Option<f64> {
         Some(f64::from(params[3]) * sample_rate / 1000f64.ln())
+    }
+
+    fn meaning(&self, _: usize) -> Meaning {
+        Meaning::Gate
     }
 
     fn build(&self, setup: &Setup, _: Level) -> Box<dyn Process> {

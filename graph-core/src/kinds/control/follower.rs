@@ -51,6 +51,10 @@ impl NodeKind for Follower {
         Some(f64::from(params[1]) * sample_rate * if self.detector == Detector::Rms { 2.0 } else { 1.0 })
     }
 
+    fn meaning(&self, _: usize) -> Meaning {
+        Meaning::Rise
+    }
+
     fn build(&self, setup: &Setup, _: Level) -> Box<dyn Process> {
         Following { is_rms: self.detector == Detector::Rms, sample_rate: setup.sample_rate, level: 0.0 }.boxed()
     }

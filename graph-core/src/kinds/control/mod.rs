@@ -3,5 +3,6 @@
 pub(crate) mod controller;
 pub(crate) mod envelope;
 pub(crate) mod follower;
+pub(crate) mod lfo;
 pub(crate) mod note;
 pub(crate) mod transport;

@@ -31,6 +31,10 @@ impl NodeKind for Transport {
         &["phase", "tempo", "playing"]
     }
 
+    fn meaning(&self, output: usize) -> Meaning {
+        if output == 1 { Meaning::Number } else { Meaning::Rise }
+    }
+
     fn build(&self, setup: &Setup, _: Level) -> Box<dyn Process> {
         Tracking { beats: self.beats, sample_rate: setup.sample_rate }.boxed()
     }

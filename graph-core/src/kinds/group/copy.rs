@@ -33,6 +33,10 @@ impl NodeKind for Place {
         &["index", "spread"]
     }
 
+    fn meaning(&self, output: usize) -> Meaning {
+        if output == 0 { Meaning::Number } else { Meaning::Swing }
+    }
+
     fn build(&self, setup: &Setup, _: Level) -> Box<dyn Process> {
         Holding(values(setup)).boxed()
     }

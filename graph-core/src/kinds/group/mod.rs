@@ -11,8 +11,8 @@ pub(crate) static KIND: Kind = Kind {
     name: "group",
     title: "Group",
     family: Family::Group,
-    summary: "A patch within a node, whose macros are its knobs. It can run in copies, or oversampled.",
-    words: &["subpatch", "container", "rack", "unison", "oversampling"],
+    summary: "A patch within a node, whose macros are its knobs. It can run in copies, as voices, or oversampled.",
+    words: &["subpatch", "container", "rack", "unison", "voices", "polyphony", "oversampling"],
     role: Role::Group,
     picture: Picture::Inner,
     card_options: Some(&[]),
@@ -71,6 +71,8 @@ options! {
     pub(crate) struct Group {
         /// Each copy hears the inputs, and their outputs are summed.
         "copies" => pub(crate) copies: usize = 1, Form::Count(1, limits::COPIES);
+        /// Gives each copy a key of its own, to play chords. A voice runs from its note until its sound has ended.
+        "voices" => pub(crate) has_voices: bool = false, Form::Switch;
         /// Runs what is inside at this multiple of the host's rate, against aliasing and at the cost of latency.
         "oversample" => oversample: Oversample = Oversample::None, Oversample::FORM;
     }
@@ -89,6 +91,11 @@ impl NodeKind for Group {
 
     fn uses(&self, name: &str) -> bool {
         !name.starts_with("channel")
+    }
+
+    fn companion(&self, option: &str, value: &Value) -> Option<(&'static str, Value)> {
+        (option == "voices" && *value == Value::Switch(true) && self.copies == 1)
+            .then_some(("copies", Value::Number(8.0)))
     }
 
     fn build(&self, _: &Setup, _: Level) -> Box<dyn Process> {

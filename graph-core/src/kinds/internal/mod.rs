@@ -2,6 +2,7 @@
 
 pub(crate) mod crossing;
 pub(crate) mod swing;
+pub(crate) mod voice;
 
 use super::prelude::*;
 use crate::dsp::ring::Ring;

@@ -3,6 +3,8 @@
 use crate::audio::Audio;
 use crate::dsp::cache::Cache;
 use crate::dsp::resample::resampled_len;
+use crate::dsp::sinc::{self, Stretched};
+use crate::kinds::Interpolation;
 use crate::kinds::internal::Silence;
 use crate::kinds::prelude::*;
 use crate::node::process::Gate;
@@ -16,6 +18,7 @@ pub(crate) static KIND: Kind = Kind {
     role: Role::Sample,
     picture: Picture::Waveform,
     card_options: Some(&["buffer", "loop"]),
+    start: || vec![("interpolation", Value::text("sinc"))],
     web: Web::Sample,
     create: BufferSource::create,
     ..Kind::PLAIN
@@ -38,6 +41,8 @@ options! {
         "loopStart" => loop_start: f64 = 0.0, TIME;
         /// Where the loop ends. At 0, the whole file loops.
         "loopEnd" => loop_end: f64 = 0.0, TIME;
+        /// "linear", as in browsers, aliases at other speeds than 1. "sinc" does not, up to 8 times the speed.
+        "interpolation" => interpolation: Interpolation = Interpolation::Linear, Interpolation::FORM;
     }
 }
 
@@ -90,6 +95,7 @@ impl NodeKind for BufferSource {
             duration: setup.playback.duration.map_or(f64::INFINITY, frames),
             looped: Some((frames(start), frames(end))).filter(|(start, end)| self.looping && start < end),
             head: None,
+            kernel: (self.interpolation == Interpolation::Sinc).then(|| Box::new(Stretched::new())),
             audio,
         }
         .boxed()
@@ -105,6 +111,7 @@ struct Playing {
     duration: f64,
     looped: Option<(f64, f64)>,
     head: Option<Head>,
+    kernel: Option<Box<Stretched>>,
 }
 
 #[derive(Clone, Copy)]
@@ -128,8 +135,25 @@ impl Playing {
     }
 }
 
+/// Reads one frame through a kernel. Past the ends of a loop lies the loop again, and past those of the
+/// audio lies silence.
+#[inline(always)]
+fn read_sinc<S: Simd>(simd: S, kernel: &Stretched, first: i64, channel: &[f32], looped: Option<(f64, f64)>) -> f32 {
+    let (start, end) = looped.unwrap_or((0.0, channel.len() as f64));
+    if first as f64 >= start && (first + kernel.frames() as i64) as f64 <= end.min(channel.len() as f64) {
+        return kernel.apply(simd, &channel[first as usize..]);
+    }
+    let mut window = [0.0; sinc::TAPS * sinc::MOST_STRETCH];
+    for (at, value) in (first..).zip(&mut window[..kernel.frames()]) {
+        let at = if looped.is_some() { (start + (at as f64 - start).rem_euclid(end - start)) as i64 } else { at };
+        *value = channel.get(at as usize).copied().unwrap_or(0.0);
+    }
+    kernel.apply(simd, &window)
+}
+
 impl Render for Playing {
-    fn render<S: Simd>(&mut self, _: S, cx: &mut Context, output: &mut [Block]) {
+    #[inline(always)]
+    fn render<S: Simd>(&mut self, simd: S, cx: &mut Context, output: &mut [Block]) {
         output.fill(Block::ZERO);
         let open = self.gate.open(cx);
         if open.is_empty() {
@@ -150,7 +174,19 @@ impl Render for Playing {
                     head.position = start + (head.position - start).rem_euclid(end - start);
                 }
             }
-            if (0.0..length as f64).contains(&head.position) {
+            let is_within = (0.0..length as f64).contains(&head.position);
+            if let Some(kernel) = self.kernel.as_deref_mut().filter(|_| is_within) {
+                let before = kernel.aim(simd, head.position.fract() as f32, step.abs() as f32, usize::MAX);
+                let first = head.position as i64 - before as i64;
+                // The first pass into a loop has what lies before it behind it, and not the loop's end.
+                let has_wrapped = |&(start, _): &(f64, f64)| {
+                    first as f64 >= start || head.played > head.position - self.offset + 1.0 || step < 0.0
+                };
+                let looped = self.looped.filter(|_| head.is_in_loop).filter(has_wrapped);
+                for (output, channel) in output.iter_mut().zip(&self.audio.channels) {
+                    output[frame] = read_sinc(simd, kernel, first, channel, looped);
+                }
+            } else if is_within {
                 let at = head.position as usize;
                 let next = match self.looped {
                     Some((start, end)) if head.is_in_loop && (at + 1) as f64 >= end => {

@@ -31,6 +31,10 @@ impl NodeKind for Constant {
         &[]
     }
 
+    fn meaning(&self, _: usize) -> Meaning {
+        Meaning::Number
+    }
+
     fn build(&self, setup: &Setup, _: Level) -> Box<dyn Process> {
         Holding(Gate::new(&setup.playback, setup.sample_rate)).boxed()
     }

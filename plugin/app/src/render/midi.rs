@@ -39,6 +39,7 @@ pub(super) fn read(path: &Path, bpm: Option<f64>, sample_rate: u32) -> Result<Ve
                 }
                 (TrackEventKind::Midi { .. }, Some(live)) => {
                     live.write_std(&mut message)?;
+                    message.resize(3, 0);
                     events.extend(message.try_into().map(|bytes| (tick, Event::Message(bytes))));
                 }
                 _ => {}

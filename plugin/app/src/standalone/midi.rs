@@ -16,7 +16,11 @@ pub(super) fn names() -> Vec<String> {
 
 pub(super) fn open(name: &str) -> Result<(Connection, Consumer<[u8; 3]>)> {
     let (mut producer, consumer) = RingBuffer::new(1024);
-    let mut forward = move |message: &[u8]| _ = message.try_into().map(|message| producer.push(message));
+    let mut forward = move |message: &[u8]| match *message {
+        [status, value] => _ = producer.push([status, value, 0]),
+        [status, first, second] => _ = producer.push([status, first, second]),
+        _ => {}
+    };
     #[cfg(target_os = "linux")]
     if let Some(port) = name.strip_prefix(on_jack::PREFIX) {
         return Ok((on_jack::open(port, forward)?, consumer));

@@ -109,7 +109,7 @@ unsafe fn play(front: &Front, block: &clap_process) -> Option<clap_process_statu
     let status = events::with_safe_list(events, frames, |list| {
         let whole = clap_process {
             audio_inputs: inputs.as_ptr(),
-            audio_inputs_count: 1 + u32::from(front.class.has_sidechain()),
+            audio_inputs_count: front.class.input_buses() as u32,
             audio_outputs: &mut output,
             audio_outputs_count: 1,
             in_events: list,

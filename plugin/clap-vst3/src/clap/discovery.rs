@@ -6,7 +6,7 @@ use crate::class::CLASSES;
 use clap_sys::factory::preset_discovery::*;
 use clap_sys::universal_plugin_id::clap_universal_plugin_id;
 use clap_sys::version::CLAP_VERSION;
-use graph_core::{Patch, preset};
+use graph_core::{Patch, Role, preset};
 use std::ffi::{CStr, c_char, c_void};
 use std::path::PathBuf;
 use std::ptr::null;
@@ -68,7 +68,7 @@ extern "C" fn extension(_: *const Provider, _: *const c_char) -> *const c_void {
 fn write_factory_files() -> Option<PathBuf> {
     let folder = factory_folder()?;
     for (key, patch) in preset::factory() {
-        let path = folder.join(key).with_extension("json");
+        let path = folder.join(format!("{key}.json"));
         // A host reads a file again when its time changes.
         if std::fs::read_to_string(&path).ok() != Some(preset::to_text(&patch)) {
             preset::save(&patch, &path).ok()?;
@@ -146,7 +146,11 @@ unsafe fn offer(receiver: &Receiver, patch: &Patch, key: Option<&str>) -> bool {
         if !receiver.begin_preset.is_some_and(|begin| begin(receiver, name.as_ptr(), load_key)) {
             return false;
         }
-        for id in CLASSES.map(|class| c_string(class.clap_id)) {
+        // An instrument has no input for an effect to work on.
+        let has_input = patch.nodes.iter().any(|node| node.kind().role == Role::Input);
+        for id in
+            CLASSES.iter().filter(|class| !(class.is_instrument && has_input)).map(|class| c_string(class.clap_id))
+        {
             let id = clap_universal_plugin_id { abi: c"clap".as_ptr(), id: id.as_ptr() };
             receiver.add_plugin_id.inspect(|add| add(receiver, &id));
         }

@@ -4,12 +4,12 @@
 use super::events::{Cursor, MOST_EVENTS};
 use crate::class::{CLASSES, Class, VENDOR};
 use crate::parameters::Parameters;
+use graph_core::{NoteAddress, Processor};
 use nice_plug::midi::MidiResult;
 use nice_plug::prelude::*;
 use parking_lot::Mutex;
 use std::cell::Cell;
 use std::sync::Arc;
-use weft_instance::ALL_NOTES_OFF;
 
 /// What the effect shares with its front.
 pub(super) struct Shared {
@@ -63,7 +63,7 @@ impl<const CLASS: usize> Plugin for Effect<CLASS> {
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[AudioIOLayout {
-        main_input_channels: Some(Self::CHANNELS),
+        main_input_channels: if Self::OF.is_instrument { None } else { Some(Self::CHANNELS) },
         main_output_channels: Some(Self::CHANNELS),
         aux_input_ports: if Self::OF.has_sidechain() { &[Self::CHANNELS] } else { &[] },
         aux_output_ports: &[],
@@ -103,6 +103,9 @@ impl<const CLASS: usize> Plugin for Effect<CLASS> {
             return ProcessStatus::Error("the host is in another call");
         };
         let (frames, channels, transport) = (buffer.samples(), buffer.as_slice(), context.transport());
+        if Self::OF.is_instrument {
+            channels.iter_mut().for_each(|channel| channel.fill(0.0));
+        }
         cursor.advance(frames as u32, parameters, &mut player);
         // nice-plug counts on from the start of the block, even from a position that came in the middle of it.
         let excess = f64::from(cursor.transport_frame) / f64::from(transport.sample_rate) / 60.0;
@@ -113,28 +116,35 @@ impl<const CLASS: usize> Plugin for Effect<CLASS> {
         while let Some(event) = context.next_event() {
             let frame = (event.timing() as usize).clamp(done, frames);
             player.process(channels, sidechain, std::mem::replace(&mut done, frame)..frame);
-            player.processor.midi(&to_midi(event));
+            pass_on(event, &mut player.processor);
         }
         player.process(channels, sidechain, done..frames);
         ProcessStatus::KeepAlive
     }
 }
 
-fn to_midi(event: NoteEvent<()>) -> [u8; 3] {
-    let event = match event {
-        NoteEvent::Choke { timing, voice_id, channel, key } => {
-            NoteEvent::NoteOff { timing, voice_id, channel, key, velocity: 0.0 }
+fn pass_on(event: NoteEvent<()>, processor: &mut Processor) {
+    use graph_core::NoteEvent::{Choke, Off, On, Pressure, Timbre, Tuning};
+    let (voice_id, channel, key, event) = match event {
+        NoteEvent::NoteOn { voice_id, channel, key, velocity, .. } => (voice_id, channel, key, On(velocity)),
+        NoteEvent::NoteOff { voice_id, channel, key, .. } => (voice_id, channel, key, Off),
+        NoteEvent::Choke { voice_id, channel, key, .. } => (voice_id, channel, key, Choke),
+        NoteEvent::PolyTuning { voice_id, channel, key, tuning, .. } => (voice_id, channel, key, Tuning(tuning)),
+        NoteEvent::PolyPressure { voice_id, channel, key, pressure, .. } => {
+            (voice_id, channel, key, Pressure(pressure))
         }
-        other => other,
+        NoteEvent::PolyBrightness { voice_id, channel, key, brightness, .. } => {
+            (voice_id, channel, key, Timbre(brightness))
+        }
+        other => {
+            if let Some(MidiResult::Basic(message)) = other.as_midi() {
+                processor.midi(&message);
+            }
+            return;
+        }
     };
-    match (event.as_midi(), event) {
-        // A very soft note must not round to velocity 0, which would end it.
-        (Some(MidiResult::Basic([status, key, velocity])), NoteEvent::NoteOn { .. }) => [status, key, velocity.max(1)],
-        (Some(MidiResult::Basic(bytes)), _) => bytes,
-        // CLAP can end notes without naming a key.
-        (_, NoteEvent::NoteOff { .. }) => ALL_NOTES_OFF,
-        _ => [0; 3],
-    }
+    let [channel, key] = [channel.number(), key.number()].map(|number| number.map_or(-1, i32::from));
+    processor.note(NoteAddress::new(channel, key, voice_id.id().unwrap_or(-1)), event);
 }
 
 impl<const CLASS: usize> ClapPlugin for Effect<CLASS> {
@@ -143,8 +153,8 @@ impl<const CLASS: usize> ClapPlugin for Effect<CLASS> {
     const CLAP_MANUAL_URL: Option<&'static str> = None;
     const CLAP_SUPPORT_URL: Option<&'static str> = None;
     const CLAP_FEATURES: &'static [ClapFeature] = &[
-        ClapFeature::AudioEffect,
-        ClapFeature::MultiEffects,
+        if Self::OF.is_instrument { ClapFeature::Instrument } else { ClapFeature::AudioEffect },
+        if Self::OF.is_instrument { ClapFeature::Synthesizer } else { ClapFeature::MultiEffects },
         match Self::OF.channels {
             1 => ClapFeature::Mono,
             2 => ClapFeature::Stereo,

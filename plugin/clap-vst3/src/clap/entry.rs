@@ -53,7 +53,7 @@ struct Maker {
 }
 
 static MAKERS: LazyLock<[Maker; CLASSES.len()]> =
-    LazyLock::new(|| [maker::<0>(), maker::<1>(), maker::<2>(), maker::<3>(), maker::<4>()]);
+    LazyLock::new(|| [maker::<0>(), maker::<1>(), maker::<2>(), maker::<3>(), maker::<4>(), maker::<5>()]);
 
 fn maker<const CLASS: usize>() -> Maker {
     Maker {

@@ -57,7 +57,7 @@ impl Front {
         host: &'static clap_host,
         wrap: impl FnOnce() -> clap_plugin,
     ) -> *const clap_plugin {
-        let (instance, host) = (Instance::new(class.channels), Arc::new(Host::new(host)));
+        let (instance, host) = (class.instance(), Arc::new(Host::new(host)));
         let shared = Arc::new(Shared::new(Parameters::new(instance.clone())));
         let (inner, woken) = (effect::made_with(&shared, wrap), host.clone());
         let front = Self {

@@ -22,7 +22,7 @@ fn name_surround(port_type: &mut *const c_char) {
 
 unsafe extern "C" fn count(plugin: *const clap_plugin, is_input: bool) -> u32 {
     // SAFETY: the host passes our plugin.
-    unsafe { with_front(plugin, |front| 1 + u32::from(is_input && front.class.has_sidechain())) }
+    unsafe { with_front(plugin, |front| if is_input { front.class.input_buses() as u32 } else { 1 }) }
 }
 
 unsafe extern "C" fn describe(

@@ -34,12 +34,15 @@ impl Buses {
 
     pub(super) fn list(&self, media: MediaType, direction: BusDirection) -> &'static [Bus] {
         match (media, direction) {
-            (AUDIO, IN) if self.class.has_sidechain() => &[Bus::Input, Bus::Sidechain],
-            (AUDIO, IN) => &[Bus::Input],
+            (AUDIO, IN) => &[Bus::Input, Bus::Sidechain][..self.class.input_buses()],
             (AUDIO, OUT) => &[Bus::Output],
             (EVENTS, IN) => &[Bus::Notes],
             _ => &[],
         }
+    }
+
+    pub(super) fn input_count(&self) -> int32 {
+        self.class.input_buses() as int32
     }
 
     fn find(&self, media: MediaType, direction: BusDirection, index: int32) -> Option<Bus> {
@@ -77,7 +80,11 @@ impl Buses {
 
     /// Takes any speakers that are as many as the class has channels. The side chain may be narrower, or left out.
     pub(super) fn arrange(&self, inputs: &[SpeakerArrangement], outputs: &[SpeakerArrangement]) -> bool {
-        let (&[input, ref sidechain @ ..], &[output]) = (inputs, outputs) else { return false };
+        let (input, sidechain, output) = match (inputs, outputs) {
+            (&[], &[output]) if self.class.is_instrument => (output, inputs, output),
+            (&[input, ref sidechain @ ..], &[output]) if !self.class.is_instrument => (input, sidechain, output),
+            _ => return false,
+        };
         let width = |speakers: &SpeakerArrangement| speakers.count_ones() as usize;
         let fits = [input, output].iter().all(|speakers| width(speakers) == self.class.channels)
             && sidechain.len() <= usize::from(self.class.has_sidechain())

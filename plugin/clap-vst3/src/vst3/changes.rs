@@ -1,8 +1,12 @@
 //! A block's automation and notes, gathered from the host's lists into the order in which they happen.
 
+use super::expressions;
 use crate::parameters::{Parameter, Parameters};
+use graph_core::{NoteAddress, NoteEvent};
 use vst3::ComRef;
-use vst3::Steinberg::Vst::Event_::EventTypes_::{kNoteOffEvent, kNoteOnEvent, kPolyPressureEvent};
+use vst3::Steinberg::Vst::Event_::EventTypes_::{
+    kNoteExpressionValueEvent, kNoteOffEvent, kNoteOnEvent, kPolyPressureEvent,
+};
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::kResultOk;
 use weft_editor::Control;
@@ -62,6 +66,7 @@ pub(super) enum Change {
     /// It gets there in so many frames.
     Line(Control, f32, usize),
     Midi([u8; 3]),
+    Note(NoteAddress, NoteEvent),
 }
 
 impl Change {
@@ -70,6 +75,7 @@ impl Change {
             Self::Value(control, value) => player.automate(control, value),
             Self::Line(control, value, frames) => player.line_to(control, value, frames),
             Self::Midi(message) => player.processor.midi(&message),
+            Self::Note(address, event) => player.processor.note(address, event),
         }
     }
 }
@@ -102,10 +108,9 @@ impl Changes {
             for list in ComRef::from_raw(block.inputEvents).iter() {
                 for index in 0..list.getEventCount() {
                     let mut event: Event = std::mem::zeroed();
-                    if let Some(message) =
-                        (list.getEvent(index, &mut event) == kResultOk).then(|| to_midi(&event)).flatten()
-                    {
-                        self.add(event.sampleOffset.clamp(0, last_frame) as usize, Change::Midi(message));
+                    if list.getEvent(index, &mut event) == kResultOk {
+                        let frame = event.sampleOffset.clamp(0, last_frame) as usize;
+                        changes_of(&event).into_iter().flatten().for_each(|change| self.add(frame, change));
                     }
                 }
             }
@@ -163,23 +168,32 @@ impl Changes {
     }
 }
 
-fn to_midi(event: &Event) -> Option<[u8; 3]> {
+/// A note may start out of tune, which makes two changes.
+fn changes_of(event: &Event) -> [Option<Change>; 2] {
     let (kind, body) = (u32::from(event.r#type), event.__field0);
+    let at = |channel: i16, key: i16, id: i32, event| {
+        Some(Change::Note(NoteAddress::new(channel.into(), key.into(), id), event))
+    };
     // SAFETY: the body is of the kind that the event says.
-    let (status, channel, key, value) = unsafe {
+    unsafe {
         match kind {
-            // A very soft note must not round to velocity 0, which would end it.
             _ if kind == kNoteOnEvent as u32 => {
-                (0x90, body.noteOn.channel, body.noteOn.pitch, seven_bits(body.noteOn.velocity).max(1))
+                let NoteOnEvent { channel, pitch, noteId, velocity, tuning, .. } = body.noteOn;
+                let tuned = at(channel, pitch, noteId, NoteEvent::Tuning(tuning / 100.0)).filter(|_| tuning != 0.0);
+                [at(channel, pitch, noteId, NoteEvent::On(velocity)), tuned]
             }
             _ if kind == kNoteOffEvent as u32 => {
-                (0x80, body.noteOff.channel, body.noteOff.pitch, seven_bits(body.noteOff.velocity))
+                [at(body.noteOff.channel, body.noteOff.pitch, body.noteOff.noteId, NoteEvent::Off), None]
             }
             _ if kind == kPolyPressureEvent as u32 => {
-                (0xa0, body.polyPressure.channel, body.polyPressure.pitch, seven_bits(body.polyPressure.pressure))
+                let PolyPressureEvent { channel, pitch, noteId, pressure } = body.polyPressure;
+                [at(channel, pitch, noteId, NoteEvent::Pressure(pressure)), None]
             }
-            _ => return None,
+            _ if kind == kNoteExpressionValueEvent as u32 => {
+                let NoteExpressionValueEvent { typeId, noteId, value } = body.noteExpressionValue;
+                [expressions::event(typeId, value).and_then(|event| at(-1, -1, noteId, event)), None]
+            }
+            _ => [None; 2],
         }
-    };
-    (0..128).contains(&key).then_some([status | (channel & 15) as u8, key as u8, value])
+    }
 }

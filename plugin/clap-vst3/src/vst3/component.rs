@@ -25,7 +25,7 @@ pub(super) struct Component {
 
 impl Component {
     pub(super) fn new(class: Class) -> Self {
-        let instance = Instance::new(class.channels);
+        let instance = class.instance();
         Self {
             sample_rate: Mutex::new(instance.session.format().sample_rate.into()),
             handler: Arc::new(Handler::new(Parameters::new(instance))),
@@ -44,7 +44,15 @@ impl Component {
 }
 
 impl vst3::Class for Component {
-    type Interfaces = (IComponent, IEditController, IAudioProcessor, IMidiMapping, IProcessContextRequirements);
+    type Interfaces = (
+        IComponent,
+        IEditController,
+        IAudioProcessor,
+        IMidiMapping,
+        INoteExpressionController,
+        INoteExpressionPhysicalUIMapping,
+        IProcessContextRequirements,
+    );
 }
 
 impl IPluginBaseTrait for Component {

@@ -82,10 +82,10 @@ impl IEditControllerTrait for Component {
     }
 
     unsafe fn getParamValueByString(&self, id: ParamID, text: *mut TChar, place: *mut ParamValue) -> tresult {
-        let Some(parameter) = self.parameters().find(id).filter(|_| !text.is_null()) else { return kInvalidArgument };
-        // SAFETY: the text ends in a zero.
-        let units: Vec<u16> = (0..).map(|index| unsafe { *text.add(index) }).take_while(|&unit| unit != 0).collect();
-        match guarded(None, || self.parameters().parse(parameter, &String::from_utf16_lossy(&units))) {
+        // SAFETY: the text is null or ends in a zero.
+        let text = unsafe { super::read_text(text) };
+        let Some((parameter, text)) = self.parameters().find(id).zip(text) else { return kInvalidArgument };
+        match guarded(None, || self.parameters().parse(parameter, &text)) {
             // SAFETY: the host passes room for the answer.
             Some(value) => unsafe { answer(place, Some(parameter.position_of(value))) },
             None => kResultFalse,

@@ -10,7 +10,6 @@ use vst3::Steinberg::*;
 use weft_instance::guarded;
 
 const CATEGORY: &str = "Audio Module Class";
-const SUBCATEGORIES: &str = "Fx|Tools";
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const SDK_VERSION: &str = "VST 3.7.9";
 const ANY_NUMBER: int32 = PClassInfo_::ClassCardinality_::kManyInstances as _;
@@ -50,6 +49,10 @@ fn id_of(class: &Class) -> TUID {
         [0..4, 4..6, 6..8].into_iter().for_each(|field| id[field].reverse());
     }
     id
+}
+
+fn subcategories(class: &Class) -> &'static str {
+    if class.is_instrument { "Instrument|Synth" } else { "Fx|Tools" }
 }
 
 struct Factory;
@@ -99,7 +102,7 @@ impl IPluginFactory2Trait for Factory {
             category: utf8(CATEGORY),
             name: utf8(class.name),
             classFlags: FLAGS,
-            subCategories: utf8(SUBCATEGORIES),
+            subCategories: utf8(subcategories(class)),
             vendor: utf8(VENDOR),
             version: utf8(VERSION),
             sdkVersion: utf8(SDK_VERSION),
@@ -117,7 +120,7 @@ impl IPluginFactory3Trait for Factory {
             category: utf8(CATEGORY),
             name: utf16(class.name),
             classFlags: FLAGS,
-            subCategories: utf8(SUBCATEGORIES),
+            subCategories: utf8(subcategories(class)),
             vendor: utf16(VENDOR),
             version: utf16(VERSION),
             sdkVersion: utf16(SDK_VERSION),

@@ -8,6 +8,7 @@ mod buses;
 mod changes;
 mod component;
 mod controller;
+mod expressions;
 mod factory;
 mod handler;
 mod keys;
@@ -30,4 +31,12 @@ unsafe fn answer<T>(place: *mut T, value: Option<T>) -> tresult {
     // SAFETY: as the caller promises.
     unsafe { place.write(value) };
     kResultOk
+}
+
+/// # Safety
+/// `text` is null, or ends in a zero.
+unsafe fn read_text(text: *const vst3::Steinberg::Vst::TChar) -> Option<String> {
+    // SAFETY: as the caller promises.
+    let units = || (0..).map(|index| unsafe { *text.add(index) }).take_while(|&unit| unit != 0).collect::<Vec<u16>>();
+    (!text.is_null()).then(|| String::from_utf16_lossy(&units()))
 }

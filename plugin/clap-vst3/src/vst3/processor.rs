@@ -60,8 +60,8 @@ impl Component {
         // A side chain that is off may come with stale buffers.
         let has_sidechain = self.buses.is_on(Bus::Sidechain);
         let sidechain = if has_sidechain { channels(block.inputs, block.numInputs, 1) } else { &[] };
-        let (inputs, outputs) =
-            (channels(block.inputs, block.numInputs, 0), channels(block.outputs, block.numOutputs, 0));
+        let input_count = block.numInputs.min(self.buses.input_count());
+        let (inputs, outputs) = (channels(block.inputs, input_count, 0), channels(block.outputs, block.numOutputs, 0));
         for (places, given) in
             [(&mut buffers.inputs, inputs), (&mut buffers.sidechain, sidechain), (&mut buffers.outputs, outputs)]
         {

@@ -6,9 +6,9 @@ use super::{Canvas, WIRE_REACH, room};
 use crate::model::Model;
 use crate::palette::{Choice, Needs, Palette};
 use crate::presets::library::{self, Source};
-use crate::{Editor, edits};
+use crate::{Editor, edits, modulation};
 use egui::{Pos2, Ui, vec2};
-use graph_core::{Asset, Error, Kind, Patch, Result, Target, Wire};
+use graph_core::{Asset, Error, Kind, Meaning, Patch, Result, Target, Wire};
 use std::path::Path;
 
 /// What a node from the palette is wired to.
@@ -21,15 +21,21 @@ pub(super) enum Attach {
 }
 
 impl Attach {
-    pub(super) fn needs(&self) -> Needs {
-        let input = matches!(self, Self::To(End::Outlet(..)) | Self::Into(_));
+    pub(super) fn needs(&self, patch: &Patch) -> Needs {
+        let input = match self {
+            // That can also go to an oscillator's knob.
+            Self::To(End::Outlet(id, output)) => {
+                patch.node(id).is_none_or(|node| node.meaning(*output) != Meaning::Pitch)
+            }
+            other => matches!(other, Self::Into(_)),
+        };
         Needs { input, output: matches!(self, Self::To(End::Inlet(..)) | Self::Into(_)) }
     }
 }
 
 impl Canvas {
     pub(super) fn open_palette(&mut self, model: &mut Model, on_screen: Pos2, at: Pos2, attach: Attach) {
-        self.palette = Some((Palette::new(on_screen, attach.needs()), at, attach));
+        self.palette = Some((Palette::new(on_screen, attach.needs(&model.patch)), at, attach));
         model.jobs.run(library::scan, |editor: &mut Editor, presets| {
             editor
                 .canvas
@@ -87,10 +93,15 @@ impl Canvas {
         attach: &Attach,
         make: impl FnOnce(&mut Patch, [f32; 2]) -> Result<String>,
     ) {
+        let setting = match attach {
+            Attach::To(End::Inlet(to, target)) => model.with_setting(Wire::between("", 0, to, target.clone())).1,
+            _ => 0.0,
+        };
         model.edit(|patch| {
             let id = make(patch, (at - vec2(0.0, HEADER / 2.0)).round().into())?;
+            let needs = attach.needs(patch);
             let node = patch.node_mut(&id)?;
-            if !attach.needs().are_met_by(node) {
+            if !needs.are_met_by(node) {
                 return Err(Error::new(format!(
                     "{} lacks the input or the output for this wire",
                     crate::names::title(node)
@@ -100,12 +111,14 @@ impl Canvas {
                 Attach::Nothing => {}
                 Attach::Anywhere => room::find_room(patch, &id),
                 Attach::To(End::Outlet(from, output)) => {
-                    patch.wires.push(Wire::between(from, *output, &id, Target::Input(0)))
+                    let wire = Wire::between(from, *output, &id, Target::Input(0));
+                    let (wire, setting) = modulation::aimed(patch, wire);
+                    modulation::connect(patch, wire, setting)?;
                 }
                 Attach::To(End::Inlet(to, target)) => {
                     let width = Card::new(node, Pos2::ZERO, |_| false).rect.width();
                     node.position = node.position.map(|[x, y]| [x - width, y]);
-                    patch.wires.push(Wire::between(&id, 0, to, target.clone()));
+                    modulation::connect(patch, Wire::between(&id, 0, to, target.clone()), setting)?;
                 }
                 Attach::Into(wire) => {
                     edits::insert(patch, wire, &id);

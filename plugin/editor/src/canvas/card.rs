@@ -27,7 +27,9 @@ fn multiples(node: &Node) -> Option<String> {
         return None;
     };
     let parts = [
-        (copies > 1.0).then(|| format!("{copies} copies")),
+        (copies > 1.0).then(|| {
+            format!("{copies} {}", if node.option("voices") == Value::Switch(true) { "voices" } else { "copies" })
+        }),
         rate.strip_suffix('x').map(|factor| format!("{factor}× rate")),
     ];
     parts.into_iter().flatten().reduce(|first, second| format!("{first}, {second}"))
@@ -238,7 +240,7 @@ impl Canvas {
                 4.5
             } * pen.zoom;
             pen.painter.circle(at, radius, colour, pen.stroke(1.6, theme::CANVAS));
-            if !card.header().contains(place) {
+            if !card.header().contains(place) && side != "socket" {
                 let reach = if card.outlets.len() > 1 && card.inlets.len() > 1 { 0.5 } else { 0.9 }
                     * card.rect.width()
                     * pen.zoom;
@@ -248,7 +250,7 @@ impl Canvas {
                 );
                 let label = match &end {
                     End::Inlet(_, Target::Input(input)) => names::port(node, graph_core::Role::Input, *input),
-                    End::Inlet(_, Target::Param(name)) => names::param(node, name),
+                    End::Inlet(_, Target::Param(_)) => continue,
                     End::Outlet(_, output) => names::port(node, graph_core::Role::Output, *output),
                 };
                 pen.text(room, align, &label, 10.0, theme::MUTED);

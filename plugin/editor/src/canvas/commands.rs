@@ -5,9 +5,9 @@ use super::adding::Attach;
 use super::{Canvas, arrange};
 use crate::model::Model;
 use crate::widgets::field;
-use crate::{clipboard, edits, faces, names, pasting};
+use crate::{clipboard, edits, faces, modulation, names, pasting};
 use egui::{Button, Event, Id, Key, KeyboardShortcut, Modifiers, Pos2, Ui, Vec2, vec2};
-use graph_core::{Patch, preset};
+use graph_core::{Patch, Role, Value, preset};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -26,6 +26,8 @@ pub(crate) enum Command {
     Enter,
     Leave,
     SaveAsNode,
+    /// Makes voices of the selection, or of the one group in it, or stops that.
+    Voices,
     ShowOnGroup,
     Rename,
     Bypass,
@@ -127,7 +129,7 @@ impl Canvas {
             Command::Delete => {
                 let wire = self.selected_wire.take();
                 model.change(|patch| {
-                    patch.wires.retain(|other| Some(other) != wire.as_ref());
+                    wire.iter().for_each(|wire| modulation::disconnect(patch, wire));
                     edits::delete(patch, &selection);
                 });
             }
@@ -150,6 +152,19 @@ impl Canvas {
             Command::Enter => first.into_iter().for_each(|node| model.enter(&node.id)),
             Command::Leave => model.leave_to(model.groups.len().saturating_sub(1)),
             Command::SaveAsNode => self.group_to_save = first.map(|node| node.id.clone()),
+            Command::Voices => {
+                if selection.len() > 1 || first.is_some_and(|node| node.body().is_none()) {
+                    self.group(model);
+                }
+                let patch = model.patch.clone();
+                for node in patch.nodes.iter().filter(|node| self.selection.contains(&node.id) && node.body().is_some())
+                {
+                    let is_on = node.option("voices") != Value::Switch(true);
+                    if model.set_option(&node.id, "voices", Value::Switch(is_on)) && !is_on {
+                        model.set_option(&node.id, "copies", Value::Number(1.0));
+                    }
+                }
+            }
             Command::ShowOnGroup => {
                 let id = first.map(|node| node.id.clone()).filter(|id| patch.picture.as_ref() != Some(id));
                 model.change(|patch| patch.picture = id);
@@ -234,10 +249,15 @@ impl Canvas {
             shortcut.map(|(modifiers, key)| ui.ctx().format_shortcut(&KeyboardShortcut::new(modifiers, key)));
         if ui.add(Button::new(text).shortcut_text(shortcut.unwrap_or_default())).accessible_name(text).clicked() {
             self.run(ui, model, command);
+            ui.close();
         }
     }
 
     pub(super) fn background_menu(&mut self, ui: &mut Ui, model: &mut Model) {
+        if let Some(wire) = self.selected_wire.clone() {
+            self.selected_wire = super::amounts::menu(ui, model, &wire);
+            ui.separator();
+        }
         let items: &[_] = match self.selected_wire {
             Some(_) => &[("Insert a node…", Command::InsertIntoWire), ("Remove wire", Command::Delete)],
             None => &[
@@ -266,8 +286,13 @@ impl Canvas {
         } else {
             "Show on the group's card"
         };
+        let is_chosen = |path: &str| self.selection.iter().any(|id| path.split('/').next() == Some(id));
+        let has_keys =
+            model.patch.all_nodes().iter().any(|(path, node)| node.kind().role == Role::Keys && is_chosen(path));
+        let voices = if node.option("voices") == Value::Switch(true) { "Play single notes" } else { "Play chords" };
         let of_groups = [
             (true, "Group", Command::Group),
+            (has_keys, voices, Command::Voices),
             (node.body().is_some(), "Look inside", Command::Enter),
             (node.body().is_some(), "Ungroup", Command::Ungroup),
             (node.body().is_some(), "Save as node…", Command::SaveAsNode),

@@ -1,12 +1,18 @@
 //! What lies on a card below its header: knobs, choices and files, all from the kind's tables.
 
-use super::param_menu;
 use super::scene::Item;
+use super::{amounts, param_menu};
 use crate::faces::{self, CardView};
+use crate::macro_strip::DraggedMacro;
+use crate::widgets::field::Typed;
 use crate::widgets::named;
-use crate::widgets::{field, knob::Knob, taper::Taper};
+use crate::widgets::{
+    field,
+    knob::{Knob, Ring},
+    taper::Taper,
+};
 use crate::{Icon, names, theme};
-use egui::{Align2, Color32, Popup, Rect, Response, Role, Sense, Vec2, pos2, vec2};
+use egui::{Align2, Popup, Rect, Response, Role, Sense, Vec2, pos2, vec2};
 use graph_core::{Form, MacroTarget, Node, NoteValue, OptionSpec, Patch, Target, Unit, Value};
 
 pub(super) fn show(view: &mut CardView, item: Item, rect: Rect) {
@@ -17,6 +23,7 @@ pub(super) fn show(view: &mut CardView, item: Item, rect: Rect) {
         Item::Picture => faces::draw(view, rect),
         Item::Lane(index) => faces::automation::draw(view, rect, index),
         Item::Param(index) => param(view, rect, index),
+        Item::Socket(index) => amounts::socket_label(view, rect, index),
         Item::Dial(spec) => dial(view, rect, spec),
         Item::Chip(spec) => chip(view, rect, spec),
     }
@@ -24,7 +31,10 @@ pub(super) fn show(view: &mut CardView, item: Item, rect: Rect) {
 
 /// A gain or a constant that only feeds one sort of parameter is an amount of that, and is shown in its unit.
 pub(crate) fn taper_of(patch: &Patch, node: &Node, index: usize) -> Taper {
-    let own = Taper::of(node.param_specs()[index].range);
+    let (spec, mut targets) = (&node.param_specs()[index], patch.macros.iter().flat_map(|each| &each.targets));
+    let mut own = Taper::of(spec.range);
+    own.is_stepped = node.params()[index].sync.is_some()
+        && targets.any(|target| target.node == node.id && target.param == spec.name);
     if let Some((body, target)) = node.body().zip(node.knob(index).and_then(|each| each.targets.first())) {
         return target_taper(body, target).map_or(own, |inner| own.speaking_of(target, inner));
     }
@@ -33,7 +43,8 @@ pub(crate) fn taper_of(patch: &Patch, node: &Node, index: usize) -> Taper {
     }
     let mut depths = patch.wires.iter().filter(|wire| wire.from == node.id).map(|wire| {
         let (Target::Param(name), Some(sink)) = (&wire.target, patch.node(&wire.to)) else { return None };
-        Some(Taper::depth(sink.param_specs()[sink.param_index(name).ok()?].range))
+        let is_plain = (wire.amount, wire.is_log, wire.by_macro) == (1.0, false, None);
+        Some(Taper::depth(sink.param_specs()[sink.param_index(name).ok().filter(|_| is_plain)?].range))
     });
     depths
         .next()
@@ -64,79 +75,88 @@ fn places(cell: Rect, zoom: f32) -> [Rect; 3] {
     ]
 }
 
-/// A knob with its name and its value. Returns the knob's response, and a value that was turned or typed.
-fn labelled(
-    view: &CardView,
-    cell: Rect,
-    knob: &Knob,
-    label: &str,
-    text: Option<(&str, Color32)>,
-) -> (Response, Option<f32>) {
+/// A knob with its name and its value. Returns the responses of the knob and of the value, and a value that was turned to.
+fn labelled(view: &CardView, cell: Rect, knob: &Knob, label: &str, text: &str) -> (Response, Response, Option<f32>) {
     let (pen, [knob_at, label_at, value_at]) = (view.pen, places(cell, view.pen.zoom));
     let (response, turned) = knob.show(view.ui, pen, knob_at);
     pen.text(label_at, Align2::CENTER_CENTER, label, 10.0, theme::MUTED);
-    if let Some((text, colour)) = text {
-        pen.text(value_at, Align2::CENTER_CENTER, text, 10.5, colour);
-        return (response, turned);
-    }
     let value = named(view.ui.interact(value_at, response.id.with("value"), Sense::CLICK), Role::Button, || {
         format!("{} value", knob.name)
     });
     if value.hovered() {
         pen.fill(value.rect, 3.0, theme::WELL);
     }
-    pen.text(value.rect, Align2::CENTER_CENTER, &knob.taper.text(turned.unwrap_or(knob.value)), 10.5, theme::TEXT);
-    (
-        response,
-        turned.or(field::typed_number(view.ui, &value.on_hover_cursor(egui::CursorIcon::Text), knob.taper, knob.value)),
-    )
+    pen.text(value.rect, Align2::CENTER_CENTER, text, 10.5, theme::TEXT);
+    (response, value.on_hover_cursor(egui::CursorIcon::Text), turned)
 }
 
 fn param(view: &mut CardView, cell: Rect, index: usize) {
     let (node, specs) = (view.node, view.node.param_specs());
-    let (spec, param, name) = (&specs[index], &node.params()[index], format!("{} {}", node.id, specs[index].name));
+    let (spec, name, value) = (&specs[index], format!("{} {}", node.id, specs[index].name), view.settings[index]);
     let (taper, label) = (taper_of(&view.model.patch, node, index), names::param(node, &spec.name));
     let label = if taper.unit != spec.range.unit || taper.ends != spec.range.knob { "Amount" } else { &label };
     let slot = view.model.macro_of(&node.id, &spec.name).map(|(slot, _)| slot);
-    let colour = if slot.is_some() { theme::ACCENT } else { view.colour };
+    let (colour, unit) = (if slot.is_some() { theme::ACCENT } else { view.colour }, node.unit_of(index));
+    let ring = amounts::ring(view, places(cell, view.pen.zoom)[0], index)
+        .map(|is_hot| Ring { range: amounts::range(view, index), is_hot });
+    let live = view.live(index).filter(|_| view.model.is_modulated(node, index));
+    let mut knob = Knob { name: &name, taper, value, default: spec.default, colour, live, ring };
 
-    let response = if let Some(note) = param.sync {
-        let notes = param_menu::note_values(param_menu::unit_of(node, index) == Unit::Hertz);
-        let distance = |other: &NoteValue| (other.beats() / note.beats()).ln().abs();
-        let step =
-            (0..notes.len()).min_by(|&a, &b| distance(&notes[a]).total_cmp(&distance(&notes[b]))).unwrap_or(0) as f32;
-        let knob = Knob {
-            name: &name,
-            taper: Taper::count(0, notes.len() - 1),
-            value: step,
-            default: step,
-            colour,
-            live: None,
-        };
-        let (response, turned) = labelled(view, cell, &knob, label, Some((&note.to_string(), theme::TEXT)));
-        if let Some(step) = turned {
-            view.model.edit(|patch| {
-                patch.node_mut(&node.id)?.param_mut(&spec.name).map(|param| param.sync = Some(notes[step as usize]))
-            });
+    // Without a macro, a knob that follows the tempo turns from one note value to the next.
+    let note = node.params()[index].sync.filter(|_| slot.is_none());
+    let notes: Vec<NoteValue> =
+        if unit == Unit::Hertz { NoteValue::steps().rev().collect() } else { NoteValue::steps().collect() };
+    if let Some(note) = note {
+        let nearest = NoteValue::nearest(note.value(unit, None), unit, None);
+        let step = notes.iter().position(|&other| other == nearest).unwrap_or(0) as f32;
+        let ring = ring.map(|ring| Ring { range: None, ..ring });
+        knob = Knob { taper: Taper::count(0, notes.len() - 1), value: step, default: step, live: None, ring, ..knob };
+    }
+    let text = note.map_or_else(|| taper.text(value), |note| note.to_string());
+    let (response, value_box, turned) = labelled(view, cell, &knob, label, &text);
+    let turned =
+        turned.map(|turned| if note.is_some() { Typed::Note(notes[turned as usize]) } else { Typed::Number(turned) });
+    match turned.or(field::typed_value(view.ui, &value_box, taper, &text, matches!(unit, Unit::Seconds | Unit::Hertz)))
+    {
+        Some(Typed::Note(note)) => param_menu::follow_tempo(view.model, node, index, note),
+        Some(Typed::Number(value)) => {
+            if note.is_some() {
+                view.model.edit(|patch| crate::edits::unsync(patch, &node.id, &spec.name));
+            }
+            view.model.set_param(&node.id, &spec.name, value);
         }
-        response
-    } else {
-        let live = view.live(index).filter(|_| view.model.is_modulated(node, index));
-        let knob = Knob { name: &name, taper, value: view.settings[index], default: spec.default, colour, live };
-        let (response, changed) = labelled(view, cell, &knob, label, None);
-        changed.into_iter().for_each(|value| view.model.set_param(&node.id, &spec.name, value));
-        response
-    };
+        None => {}
+    }
     if let Some(slot) = slot {
         let corner = Rect::from_min_size(
-            response.rect.right_top() + vec2(-3.0, -3.0) * view.pen.zoom,
+            places(cell, view.pen.zoom)[0].right_top() + vec2(-3.0, -3.0) * view.pen.zoom,
             vec2(16.0, 10.0) * view.pen.zoom,
         );
         view.pen.text_in(corner, Align2::LEFT_TOP, &slot.to_string(), theme::strong(8.5), theme::ACCENT);
     }
+    take_macro(view, cell, index);
     response.context_menu(|ui| param_menu::show(ui, view.model, node, index));
     if node.knob(index).is_none() {
         response.on_hover_text(spec.doc);
+    }
+}
+
+/// Assigns a macro that is dropped on a knob's cell.
+fn take_macro(view: &mut CardView, cell: Rect, index: usize) {
+    let Some(dragged) =
+        egui::DragAndDrop::payload::<DraggedMacro>(view.ui.ctx()).filter(|_| view.ui.rect_contains_pointer(cell))
+    else {
+        return;
+    };
+    view.pen.painter.rect_stroke(
+        cell,
+        8.0 * view.pen.zoom,
+        view.pen.stroke(1.6, theme::ACCENT),
+        egui::StrokeKind::Middle,
+    );
+    if view.ui.input(|input| input.pointer.any_released()) {
+        egui::DragAndDrop::clear_payload(view.ui.ctx());
+        param_menu::assign(view.model, view.node, index, dragged.0);
     }
 }
 
@@ -155,10 +175,11 @@ fn dial(view: &mut CardView, cell: Rect, spec: OptionSpec) {
         default: number(&Node::new("", node.kind())),
         colour: view.colour,
         live: None,
+        ring: None,
     };
-    let (response, changed) = labelled(view, cell, &knob, &names::words(spec.name), None);
+    let (response, value_box, turned) = labelled(view, cell, &knob, &names::words(spec.name), &taper.text(knob.value));
     response.on_hover_text(spec.doc);
-    if let Some(value) = changed {
+    if let Some(value) = turned.or(field::typed_number(view.ui, &value_box, taper, knob.value)) {
         view.model.set_option(&node.id, spec.name, Value::Number(field::widen(value)));
     }
 }

@@ -1,6 +1,7 @@
 //! The canvas: its state, the order in which it is drawn, and the gestures on its background.
 
 mod adding;
+mod amounts;
 pub(crate) mod arrange;
 mod camera;
 mod card;
@@ -23,8 +24,8 @@ use adding::Attach;
 use camera::Camera;
 use commands::Command;
 use egui::{
-    Align2, Color32, Frame, Id, Mesh, PointerButton, Pos2, Rect, Response, Sense, StrokeKind, Ui, UiBuilder, Vec2,
-    pos2, vec2,
+    Align2, Color32, Frame, Id, Mesh, PointerButton, Popup, PopupCloseBehavior, Pos2, Rect, Response, Sense,
+    StrokeKind, Ui, UiBuilder, Vec2, pos2, vec2,
 };
 use graph_core::Wire;
 use levels::Levels;
@@ -206,7 +207,18 @@ impl Canvas {
         if background.double_clicked() {
             self.run(ui, model, if wire.is_some() { Command::Delete } else { Command::AddAt(at) });
         }
-        background.context_menu(|ui| self.background_menu(ui, model));
+        // A wire's menu has a field to type into.
+        let closing = if self.selected_wire.is_some() {
+            PopupCloseBehavior::IgnoreClicks
+        } else {
+            PopupCloseBehavior::CloseOnClick
+        };
+        Popup::context_menu(background).close_behavior(closing).show(|ui| {
+            self.background_menu(ui, model);
+            if ui.response().clicked_elsewhere() && !ui.ctx().text_edit_focused() && !background.secondary_clicked() {
+                ui.close();
+            }
+        });
     }
 
     fn continue_drag(&mut self, ui: &Ui, pen: &Pen, model: &mut Model, scene: &Scene) {

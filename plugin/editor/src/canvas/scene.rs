@@ -24,6 +24,8 @@ pub(crate) enum Item {
     /// An option that is a number.
     Dial(OptionSpec),
     Param(usize),
+    /// The name and the range of a wired parameter.
+    Socket(usize),
     /// A parameter's automation.
     Lane(usize),
 }
@@ -54,7 +56,8 @@ impl Card {
 
         let picture = faces::size(node);
         let columns = if knobs.len() == 4 { 4 } else { knobs.len().min(3) }.max((picture.x / CELL.x) as usize);
-        let least = if !lanes.is_empty() || levels.len() > 1 {
+        let sockets: Vec<usize> = (0..specs.len()).filter(|&index| is_wired(&specs[index].name)).collect();
+        let least = if !lanes.is_empty() || !sockets.is_empty() || levels.len() > 1 {
             3.0 * CELL.x
         } else if !chips.is_empty() {
             2.0 * CELL.x
@@ -73,7 +76,7 @@ impl Card {
             0 => origin + vec2(x, HEADER / 2.0),
             row => origin + vec2(x, HEADER + 3.0 + PORT_ROW * (row as f32 - 0.5)),
         };
-        let wired = specs.iter().filter(|spec| is_wired(&spec.name)).map(|spec| Target::Param(spec.name.to_string()));
+        let wired = sockets.iter().map(|&index| Target::Param(specs[index].name.to_string()));
         let targets = (0..node.inputs().len()).map(Target::Input).chain(wired);
         let inlets: Vec<_> = targets.enumerate().map(|(row, target)| (target, port(node.inputs(), row, 0.0))).collect();
         let outlets: Vec<_> = (0..node.outputs().len()).map(|row| port(node.outputs(), row, width)).collect();
@@ -86,6 +89,11 @@ impl Card {
             Rect::from_min_size(pos2(origin.x + PAD, y - height - gap), vec2(inner, height))
         };
         let mut items: Vec<_> = (picture.y > 0.0).then(|| (Item::Picture, row(picture.y, 5.0))).into_iter().collect();
+        for (&index, &(_, at)) in sockets.iter().zip(&inlets[node.inputs().len()..]) {
+            let is_shared = outlets.iter().any(|outlet| outlet.y == at.y);
+            let size = vec2(if is_shared { 0.66 * width } else { width - 14.0 }, PORT_ROW - 2.0);
+            items.push((Item::Socket(index), Rect::from_min_size(at + vec2(10.0, -size.y / 2.0), size)));
+        }
         items.extend(chips.into_iter().map(|spec| (Item::Chip(spec), row(CHIP_HEIGHT, 5.0))));
         let lines = knobs.chunks(columns.max(1)).map(|line| (line, CELL.y, knobs.len().min(columns)));
         for (line, height, cells) in lines.chain((!levels.is_empty()).then_some((&levels[..], LOW_ROW, levels.len()))) {

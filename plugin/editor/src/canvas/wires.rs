@@ -55,6 +55,13 @@ impl Canvas {
                     colour,
                 );
             }
+            if matches!(path.wire.target, Target::Input(_)) && (path.wire.amount != 1.0 || path.wire.by_macro.is_some())
+            {
+                let (text, middle) =
+                    (Unit::Gain.format(model.amount_of(&path.wire).into()), path.points[path.points.len() / 2]);
+                let colour = if path.wire.by_macro.is_some() { theme::ACCENT } else { theme::MUTED };
+                pen.badge(self.camera.on_screen(middle), Align2::CENTER_CENTER, &text, colour);
+            }
             if noted.insert((path.to, &path.wire.target, channels)) {
                 let above = noted
                     .iter()

@@ -5,7 +5,7 @@ use super::scene::{self, Card, Item};
 use super::{Canvas, Drag, room};
 use crate::model::Model;
 use crate::widgets::{main_button, pen::Pen};
-use crate::{edits, names, theme};
+use crate::{edits, modulation, names, theme};
 use egui::{Area, Frame, Id, Order, PopupAnchor, Pos2, Rect, StrokeKind, Tooltip, Ui, Vec2};
 use graph_core::{Kind, Patch, Result, Target, Wire};
 
@@ -61,7 +61,7 @@ impl Dangling {
             return verdict.clone();
         }
         let check = |wire: &Wire, delay_at: Option<Pos2>| {
-            model.check(|patch| rewire(patch, self.picked_up.as_ref(), wire.clone(), delay_at))
+            model.check(|patch| rewire(patch, self.picked_up.as_ref(), model.with_setting(wire.clone()), delay_at))
         };
         let verdict = match self.fixed.wire_to(end) {
             None if matches!(end, End::Outlet(..)) => {
@@ -93,8 +93,18 @@ fn has_same_ends(a: &Wire, b: &Wire) -> bool {
 }
 
 /// Replaces `old` with `new`, which runs through a new delay if `delay_at` says where.
-fn rewire(patch: &mut Patch, old: Option<&Wire>, mut new: Wire, delay_at: Option<Pos2>) -> Result<()> {
-    new.amount = old.filter(|old| old.target == new.target).map_or(1.0, |old| old.amount);
+///
+/// `setting` is where the knob stands that the wire ends on.
+fn rewire(
+    patch: &mut Patch,
+    old: Option<&Wire>,
+    (mut new, setting): (Wire, f32),
+    delay_at: Option<Pos2>,
+) -> Result<()> {
+    let moved =
+        old.filter(|old| old.target == new.target && (old.to == new.to || matches!(new.target, Target::Input(_))));
+    moved.inspect(|old| (new.amount, new.is_log, new.by_macro) = (old.amount, old.is_log, old.by_macro));
+    old.filter(|old| !has_same_ends(old, &new)).into_iter().for_each(|old| modulation::disconnect(patch, old));
     patch.wires.retain(|wire| Some(wire) != old);
     match delay_at {
         Some(at) => {
@@ -102,7 +112,8 @@ fn rewire(patch: &mut Patch, old: Option<&Wire>, mut new: Wire, delay_at: Option
             room::find_room(patch, &delay);
             edits::insert(patch, &new, &delay);
         }
-        None => edits::connect(patch, new),
+        None if moved.is_some() => edits::connect(patch, new),
+        None => modulation::connect(patch, new, setting)?,
     }
     Ok(())
 }
@@ -150,6 +161,11 @@ impl Canvas {
                 _ => None,
             });
             let ports = ports(&node.id, card);
+            let aimed = fixed.wire_to(&End::Inlet(node.id.clone(), Target::Input(0)));
+            let aimed = aimed
+                .map(|wire| modulation::aimed(&self.scene.patch, wire).0.target)
+                .filter(|target| *target != Target::Input(0));
+            let knob = knob.or(aimed.map(|target| (End::Inlet(node.id.clone(), target), card.rect)));
             knob.or_else(|| ports.iter().find(|port| fixed.wire_to(&port.0).is_some()).or(ports.first()).cloned())
         })
     }
@@ -184,12 +200,13 @@ impl Canvas {
             let wire = target.as_ref().and_then(|target| dangling.fixed.wire_to(&target.1));
             match (target.map(|target| target.0), wire, dangling.picked_up) {
                 (Some(Verdict::Allowed), Some(wire), old) if old.as_ref() != Some(&wire) => {
-                    _ = model.edit(|patch| rewire(patch, old.as_ref(), wire, None))
+                    let wire = model.with_setting(wire);
+                    model.edit(|patch| rewire(patch, old.as_ref(), wire, None));
                 }
                 (Some(Verdict::NeedsDelay), Some(new), old) => {
                     self.loop_offer = Some(LoopOffer { old, new, at: start.lerp(at, 0.5) })
                 }
-                (None, _, Some(old)) => _ = model.change(|patch| patch.wires.retain(|wire| *wire != old)),
+                (None, _, Some(old)) => _ = model.change(|patch| modulation::disconnect(patch, &old)),
                 (None, _, None) if !is_back_at_start && self.camera.screen.contains(self.camera.on_screen(at)) => {
                     self.ask_for_node(model, at, Attach::To(dangling.fixed));
                 }
@@ -243,7 +260,7 @@ impl Canvas {
         });
         let is_dismissed = ui.input(|input| input.pointer.any_pressed()) && !shown.response.contains_pointer();
         match shown.inner {
-            (true, _) => _ = model.edit(|patch| rewire(patch, offer.old.as_ref(), offer.new, Some(offer.at))),
+            (true, _) => _ = model.edit(|patch| rewire(patch, offer.old.as_ref(), (offer.new, 0.0), Some(offer.at))),
             (_, false) if !is_dismissed => self.loop_offer = Some(offer),
             _ => {}
         }

@@ -4,7 +4,9 @@ pub(crate) mod analyser;
 pub(crate) mod audio;
 pub(crate) mod automation;
 mod compressor;
+mod envelope;
 mod filter;
+mod lfo;
 pub(crate) mod matrix;
 mod oscillator;
 mod panner;
@@ -42,7 +44,8 @@ pub(crate) fn size(node: &Node) -> Vec2 {
         Picture::Matrix => matrix::remix_size(node),
         Picture::Spectrum => vec2(216.0, 124.0),
         Picture::Code => script::size(node),
-        Picture::Envelope => vec2(0.0, 44.0),
+        Picture::Envelope => vec2(0.0, 58.0),
+        Picture::Cycle => lfo::size(node),
         Picture::Trace | Picture::Keys | Picture::Beats => vec2(108.0, 34.0),
         Picture::Inner => inner_picture(node).map_or(Vec2::ZERO, size),
         _ => Vec2::ZERO,
@@ -61,7 +64,8 @@ pub(crate) fn draw(view: &mut CardView, rect: Rect) {
         Picture::Matrix => matrix::draw_remix(view, rect),
         Picture::Spectrum => analyser::draw(view, rect),
         Picture::Code => script::draw(view, rect),
-        Picture::Envelope => signals::envelope(view, rect),
+        Picture::Envelope => envelope::draw(view, rect),
+        Picture::Cycle => lfo::draw(view, rect),
         Picture::Trace | Picture::Keys | Picture::Beats => signals::trace(view, rect),
         Picture::Inner => draw_inner(view, rect),
         _ => {}

@@ -1,4 +1,4 @@
-//! The faces of the buses and the control nodes: a meter, a trace of the recent output, and an envelope's shape.
+//! The faces of the buses and the control nodes: a meter, and a trace of the recent output.
 
 use super::{CardView, plot};
 use crate::theme;
@@ -37,29 +37,4 @@ pub(super) fn trace(view: &mut CardView, rect: Rect) {
     let top = trace.iter().copied().fold(1.0, f32::max);
     pen.area(plot(rect.shrink(2.0 * pen.zoom), trace.iter().map(|value| value / top)), rect.bottom(), view.colour);
     pen.text(rect.shrink(3.0 * pen.zoom), Align2::LEFT_TOP, &text.unwrap_or_default(), 9.5, theme::MUTED);
-}
-
-pub(super) fn envelope(view: &mut CardView, rect: Rect) {
-    let [attack, decay, sustain, release] = view.values_of(view.node)[..] else { return };
-    let (pen, hold) = (view.well(rect), 0.25 * (attack + decay + release).max(0.01));
-    let (inner, total) = (rect.shrink(4.0 * pen.zoom), attack + decay + hold + release);
-    let point = |time: f32, level: f32| inner.lerp_inside([time / total, 1.0 - level]);
-    let fall = |start: f32, length: f32, from: f32, to: f32| {
-        (0..=16)
-            .map(move |step| step as f32 / 16.0)
-            .map(move |way| point(start + length * way, to + (from - to) * 0.001f32.powf(way)))
-    };
-    let points = [point(0.0, 0.0)].into_iter().chain(fall(attack, decay, 1.0, sustain)).chain(fall(
-        total - release,
-        release,
-        sustain,
-        0.0,
-    ));
-    pen.area(points.collect(), inner.bottom(), view.colour);
-    let level = view.levels.peak(&view.path(), 0).min(1.0);
-    pen.painter.hline(
-        rect.x_range(),
-        point(0.0, level).y,
-        pen.stroke(1.0, theme::TEXT.gamma_multiply(0.5 * level.sqrt())),
-    );
 }

@@ -24,7 +24,7 @@ pub(super) fn show_all(ui: &mut Ui, model: &mut Model, node: &Node, specs: &[Opt
                 None
             }
             // These are edited on the card.
-            (Form::Code | Form::Matrix, _) => None,
+            (Form::Code | Form::Matrix | Form::Points, _) => None,
             (_, value) => {
                 row(ui, &name, spec.doc, |ui| control(ui, model, node, spec, &format!("Option {}", spec.name), value))
             }

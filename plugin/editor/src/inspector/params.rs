@@ -24,7 +24,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, node: &Node) {
         row(ui, &names::param(node, &spec.name), spec.doc, |ui| {
             Popup::menu(&icon_button(ui, Icon::Menu, &format!("More for {}", spec.name)))
                 .show(|ui| param_menu::show(ui, model, node, index));
-            if let Some(note) = param.sync {
+            if let Some(note) = param.sync.filter(|_| !taper.is_stepped) {
                 ui.label(note.to_string());
             } else if let Some(value) =
                 field::number(ui, &format!("Parameter {}", spec.name), taper, settings[index], 80.0)

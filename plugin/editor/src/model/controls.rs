@@ -2,7 +2,7 @@
 
 use super::Model;
 use crate::{Control, edits};
-use graph_core::{MacroTarget, Node, Param, ParamSpec, Patch};
+use graph_core::{MacroTarget, Node, Param, ParamSpec, Patch, Target, Wire};
 
 /// The slot of the macro that drives a parameter, and how it does.
 fn macro_of<'a>(patch: &'a Patch, id: &str, param: &str) -> Option<(usize, &'a MacroTarget)> {
@@ -90,6 +90,7 @@ impl Model {
                 _ = param.map(|param| param.value = target.value_at(position));
             }
         }
+        patch.wires.iter_mut().for_each(|wire| wire.amount = self.amount_of(wire));
         patch
     }
 
@@ -135,6 +136,33 @@ impl Model {
         let result =
             self.edit_in(&groups, |patch| patch.node_mut(id)?.param_mut(param).map(|param| param.value = value));
         self.notices.unwrap(result);
+    }
+
+    /// A wire's amount, or what its macro makes of it.
+    pub(crate) fn amount_of(&self, wire: &Wire) -> f32 {
+        wire.by_macro.map_or(wire.amount, |each| each.amount_at(self.macro_value(each.slot)))
+    }
+
+    /// Sets a wire's amount or, if a macro does that, turns the macro.
+    pub(crate) fn set_amount(&mut self, wire: &Wire, amount: f32) {
+        match wire.by_macro {
+            Some(each) => self.set_macro(each.slot, each.position_of(amount)),
+            None if amount == wire.amount => {}
+            None => {
+                _ = self.change(|patch| {
+                    patch.wires.iter_mut().filter(|other| *other == wire).for_each(|wire| wire.amount = amount)
+                })
+            }
+        }
+    }
+
+    /// A wire with the setting of the knob that it ends on, or else with 0.
+    pub(crate) fn with_setting(&self, wire: Wire) -> (Wire, f32) {
+        let setting = match (&wire.target, self.patch.node(&wire.to)) {
+            (Target::Param(name), Some(node)) => node.param_index(name).map_or(0.0, |index| self.settings(node)[index]),
+            _ => 0.0,
+        };
+        (wire, setting)
     }
 
     /// Each parameter's value, or its macro's.

@@ -6,6 +6,7 @@ use super::taper::Taper;
 use crate::theme;
 use egui::text::{CCursor, CCursorRange};
 use egui::{Align2, Area, CursorIcon, Id, Key, Order, Rect, Response, Role, Sense, TextEdit, Ui, WidgetInfo, vec2};
+use graph_core::NoteValue;
 
 /// The text of the one box that is being typed into.
 #[derive(Clone)]
@@ -60,19 +61,55 @@ pub(crate) fn typed<T>(ui: &Ui, owner: Id, rect: Rect, read: impl Fn(&str) -> Op
         return None;
     }
     ui.data_mut(|data| data.remove::<Typing>(slot()));
-    read(&typing.text).filter(|_| !ui.input(|input| input.key_pressed(Key::Escape)))
+    if ui.input(|input| input.key_pressed(Key::Escape)) {
+        return None;
+    }
+    let result = read(&typing.text);
+    if result.is_none() && !typing.text.trim().is_empty() {
+        complain(ui, format!("\"{}\" was not understood here, so nothing has changed", typing.text.trim()));
+    }
+    result
+}
+
+fn complain(ui: &Ui, complaint: String) {
+    ui.data_mut(|data| data.insert_temp(slot().with("complaint"), complaint));
+}
+
+/// What was wrong with text that has just been typed.
+pub(crate) fn take_complaint(ui: &Ui) -> Option<String> {
+    ui.data_mut(|data| data.remove_temp(slot().with("complaint")))
+}
+
+pub(crate) enum Typed {
+    Number(f32),
+    Note(NoteValue),
+}
+
+/// Lets a click on `response` type over `text`. With `takes_notes`, that may be a note value too.
+pub(crate) fn typed_value(ui: &Ui, response: &Response, taper: Taper, text: &str, takes_notes: bool) -> Option<Typed> {
+    // Tab leads from one number to the next. Shift+Tab comes from this one's own box, and must get past it.
+    if response.clicked() || (response.gained_focus() && !ui.input(|input| input.modifiers.shift)) {
+        start_typing(ui, response.id, text);
+    }
+    let read = |typed: &str| match typed.parse().ok().filter(|_| takes_notes) {
+        // The text is rounded, so leaving it as it is must not change the value.
+        _ if typed == text => Some(None),
+        Some(note) => Some(Some((Typed::Note(note), false))),
+        None => taper.read(typed).map(|(value, is_clamped)| Some((Typed::Number(value), is_clamped))),
+    };
+    let (result, is_clamped) = typed(ui, response.id, response.rect, read)??;
+    if let (Typed::Number(value), true) = (&result, is_clamped) {
+        complain(ui, format!("That is out of range, so it was set to {}", taper.text(*value)));
+    }
+    Some(result)
 }
 
 /// Lets a click on `response` type a number.
 pub(crate) fn typed_number(ui: &Ui, response: &Response, taper: Taper, value: f32) -> Option<f32> {
-    let text = taper.text(value);
-    // Tab leads from one number to the next. Shift+Tab comes from this one's own box, and must get past it.
-    if response.clicked() || (response.gained_focus() && !ui.input(|input| input.modifiers.shift)) {
-        start_typing(ui, response.id, &text);
+    match typed_value(ui, response, taper, &taper.text(value), false)? {
+        Typed::Number(new) if new != value => Some(new),
+        _ => None,
     }
-    // The text is rounded, so leaving it as it is must not change the value.
-    typed(ui, response.id, response.rect, |typed| if typed == text { Some(value) } else { taper.parse(typed) })
-        .filter(|&new| new != value)
 }
 
 /// A number in a panel: drag to change it, or click to type.

@@ -21,6 +21,14 @@ pub(crate) struct Knob<'a> {
     pub colour: Color32,
     /// The value with its modulation.
     pub live: Option<f32>,
+    pub ring: Option<Ring>,
+}
+
+/// Around a knob that has wires. It is dragged apart from the knob, which keeps only its cap.
+#[derive(Clone, Copy)]
+pub(crate) struct Ring {
+    pub range: Option<[f32; 2]>,
+    pub is_hot: bool,
 }
 
 /// Turns a value while `response` is dragged. The turn is kept apart from the value, which may move in steps.
@@ -43,7 +51,8 @@ pub(crate) fn dragged_value(ui: &Ui, response: &Response, taper: Taper, value: f
 impl Knob<'_> {
     /// Fills the square `rect`. Returns the new value, if the user set one.
     pub(crate) fn show(&self, ui: &Ui, pen: &Pen, rect: Rect) -> (Response, Option<f32>) {
-        let response = ui.interact(rect, Id::unique(("knob", self.name)), Sense::CLICK | Sense::DRAG);
+        let cap = if self.ring.is_some() { rect.shrink(0.16 * rect.width()) } else { rect };
+        let response = ui.interact(cap, Id::unique(("knob", self.name)), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| WidgetInfo::slider(true, self.value.into(), self.name));
         let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical);
         let changed =
@@ -54,9 +63,17 @@ impl Knob<'_> {
         let now = angle(self.taper.turn_of(changed.unwrap_or(self.value)));
         pen.arc(centre, radius, (-SWEEP, SWEEP), 2.6, theme::WELL);
         pen.arc(centre, radius, (angle(self.taper.origin()), now), 2.6, self.colour);
+        let ring = radius + 3.6 * pen.zoom;
+        if let Some(Ring { range, is_hot }) = self.ring {
+            let width = if is_hot { 3.0 } else { 2.0 };
+            pen.arc(centre, ring, (-SWEEP, SWEEP), width, if is_hot { theme::LINE } else { theme::RAISED });
+            let [low, high] = range.map_or([now; 2], |ends| ends.map(|end| angle(self.taper.turn_of(end))));
+            pen.arc(centre, ring, (low, high), width, theme::colour_of(graph_core::Family::Control));
+        }
         if let Some(live) = self.live.map(|live| angle(self.taper.turn_of(live))) {
-            let ring = radius + 3.2 * pen.zoom;
-            pen.arc(centre, ring, (now, live), 1.4, theme::TEXT.gamma_multiply(0.7));
+            if self.ring.is_none_or(|ring| ring.range.is_none()) {
+                pen.arc(centre, ring, (now, live), 1.4, theme::TEXT.gamma_multiply(0.7));
+            }
             pen.painter.circle_filled(centre + ring * direction(live), 1.9 * pen.zoom, theme::TEXT);
         }
         let is_hot = response.hovered() || response.dragged();

@@ -1,6 +1,6 @@
 //! How a knob's turn, from 0 to 1, maps to a value.
 
-use graph_core::{MacroTarget, Range, Unit};
+use graph_core::{MacroTarget, NoteValue, Range, Unit};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Curve {
@@ -18,11 +18,13 @@ pub(crate) struct Taper {
     is_whole: bool,
     /// For a group's knob, which speaks of its first target: that one's unit, its ends, and whether it is log.
     reading: Option<(Unit, [f32; 2], bool)>,
+    /// Whether a macro steps it through note values, so that it is shown as the nearest one.
+    pub is_stepped: bool,
 }
 
 impl Taper {
     pub(crate) fn linear(unit: Unit, limits: (f32, f32)) -> Self {
-        Self { unit, limits, ends: limits, curve: Curve::Power(1.0), is_whole: false, reading: None }
+        Self { unit, limits, ends: limits, curve: Curve::Power(1.0), is_whole: false, reading: None, is_stepped: false }
     }
 
     pub(crate) fn of(range: Range) -> Self {
@@ -41,6 +43,16 @@ impl Taper {
         Self { ends: (limits.0, limits.1.min(128.0)), is_whole: true, ..Self::linear(Unit::Plain, limits) }
     }
 
+    /// For a wire's gain.
+    pub(crate) fn gain() -> Self {
+        Self { ends: (0.0, 16.0), curve: Curve::Power(4.0), ..Self::linear(Unit::Gain, (f32::MIN, f32::MAX)) }
+    }
+
+    /// Goes as far to either side of 0, and is finest there.
+    pub(crate) fn around_zero(unit: Unit, reach: f32) -> Self {
+        Self { ends: (-reach, reach), curve: Curve::Power(2.0), ..Self::linear(unit, (f32::MIN, f32::MAX)) }
+    }
+
     /// For an amount that is added to a parameter with this range.
     pub(crate) fn depth(target: Range) -> Self {
         let (unit, reach, power) = match target.unit {
@@ -48,7 +60,7 @@ impl Taper {
             unit @ (Unit::Hertz | Unit::Seconds) => (unit, target.knob.1, 4.0),
             unit => (unit, target.knob.1 - target.knob.0, 2.0),
         };
-        Self { ends: (-reach, reach), curve: Curve::Power(power), ..Self::linear(unit, (f32::MIN, f32::MAX)) }
+        Self { curve: Curve::Power(power), ..Self::around_zero(unit, reach) }
     }
 
     /// A group's knob, which turns `target`, whose own taper is `inner`.
@@ -58,7 +70,7 @@ impl Taper {
             None => Some((inner.unit, ends, target.is_log)),
             Some((unit, range)) => (!target.is_log).then(|| (unit, ends.map(|end| range.value_at(end)), range.is_log)),
         };
-        Self { reading, ..self }
+        Self { reading, is_stepped: self.is_stepped || inner.is_stepped, ..self }
     }
 
     fn range_read(self) -> Option<(Unit, MacroTarget)> {
@@ -105,18 +117,44 @@ impl Taper {
         if self.ends.0 < 0.0 && self.ends.1 > 0.0 { self.turn_of(0.0) } else { 0.0 }
     }
 
+    /// The unit that it is shown in, and a value in that.
+    pub(crate) fn shown(self, value: f32) -> (Unit, f32) {
+        self.range_read().map_or((self.unit, value), |(unit, range)| (unit, range.value_at(value)))
+    }
+
+    /// The reverse of `shown`, as near as it allows.
+    pub(crate) fn value_shown_as(self, shown: f32) -> f32 {
+        self.range_read().map_or_else(|| self.admit(shown), |(_, range)| range.position_of(shown))
+    }
+
     pub(crate) fn text(self, value: f32) -> String {
-        match self.range_read() {
-            Some((unit, range)) => unit.format(range.value_at(value).into()),
-            None if self.is_whole => format!("{value:.0}"),
-            None => self.unit.format(value.into()),
+        match self.shown(value) {
+            (unit, shown) if self.is_stepped => NoteValue::nearest(shown, unit, None).to_string(),
+            _ if self.is_whole => format!("{value:.0}"),
+            (unit, shown) => unit.format(shown.into()),
         }
     }
 
+    /// What some text asks for, in the unit that is shown.
+    fn wish(self, text: &str) -> Option<f32> {
+        let unit = self.shown(0.0).0;
+        let note = text.parse::<NoteValue>().ok().filter(|_| self.is_stepped).map(|note| note.value(unit, None));
+        note.or_else(|| unit.parse(text).map(|value| value as f32))
+    }
+
     pub(crate) fn parse(self, text: &str) -> Option<f32> {
-        match self.range_read() {
-            Some((unit, range)) => unit.parse(text).map(|value| range.position_of(value as f32)),
-            None => self.unit.parse(text).map(|value| self.admit(value as f32)),
-        }
+        self.wish(text).map(|shown| self.value_shown_as(shown))
+    }
+
+    /// Like `parse`, with whether the value had to be clamped. A percentage that the unit has no use for is one of the
+    /// knob's travel.
+    pub(crate) fn read(self, text: &str) -> Option<(f32, bool)> {
+        let Some(wish) = self.wish(text) else {
+            let turn = Unit::Fraction.parse(text).filter(|_| text.trim().ends_with('%'))? as f32;
+            return Some((self.value_at(turn), !(0.0..=1.0).contains(&turn)));
+        };
+        let value = self.value_shown_as(wish);
+        let slack = if self.is_whole { 0.5 } else { 0.005 * wish.abs() + 1e-6 };
+        Some((value, (self.shown(value).1 - wish).abs() > slack))
     }
 }

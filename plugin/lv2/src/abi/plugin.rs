@@ -23,8 +23,8 @@ pub(super) struct Plugin {
     audio: UnsafeCell<Audio>,
 }
 
-static DESCRIPTORS: Table<[LV2_Descriptor; 5]> =
-    Table([descriptor(0), descriptor(1), descriptor(2), descriptor(3), descriptor(4)]);
+static DESCRIPTORS: Table<[LV2_Descriptor; 6]> =
+    Table([descriptor(0), descriptor(1), descriptor(2), descriptor(3), descriptor(4), descriptor(5)]);
 
 const fn descriptor(index: usize) -> LV2_Descriptor {
     LV2_Descriptor {
@@ -59,7 +59,8 @@ unsafe extern "C" fn instantiate(
         map.and_then(|map| map.map.map(|call| Urids::new(|uri| unsafe { call(map.handle, uri.as_ptr().cast()) })));
     let create = || {
         let layout = LAYOUTS.iter().find(|layout| layout.uri == uri)?;
-        let instance = Instance::new(layout.channels.len());
+        let instance =
+            if layout.is_instrument() { Instance::instrument() } else { Instance::new(layout.channels.len()) };
         instance.activate(rate).then_some(())?;
         let (ports, audio) =
             (Arc::new(ControlPorts::new(instance.clone())), Audio::new(layout, instance.session.format()));

@@ -2,7 +2,9 @@
 //! it was then. That needs no velocities, and works on live input.
 
 use super::geometry::{LISTENER_POSITION, PARAM_COUNT};
-use crate::dsp::{Block, QUANTUM, Signal, Span, math, ring::Ring};
+use crate::dsp::sinc::{Stretched, TAPS};
+use crate::dsp::{Block, QUANTUM, Signal, Span, math, ring::Ring, simd::*};
+use crate::kinds::Interpolation;
 use crate::node::kind::Setup;
 
 const MOST_SECONDS: f64 = 2.0;
@@ -21,14 +23,15 @@ pub(super) struct Doppler {
     delay_frames: Option<f64>,
     most_frames: usize,
     frames_per_metre: f64,
+    kernel: Option<Box<Stretched>>,
     heard: Vec<Block>,
     heard_at: [Block; 3],
 }
 
 impl Doppler {
-    pub(super) fn new(setup: &Setup, speed_of_sound: f64) -> Self {
+    pub(super) fn new(setup: &Setup, speed_of_sound: f64, interpolation: Interpolation) -> Self {
         let most_frames = most_frames(setup.sample_rate);
-        let ring = |_| Ring::new(most_frames + 2 * QUANTUM, 4);
+        let ring = |_| Ring::new(most_frames + 2 * QUANTUM, 2 * TAPS);
         Self {
             sound: (0..setup.inputs[0]).map(ring).collect(),
             path: std::array::from_fn(ring),
@@ -36,6 +39,7 @@ impl Doppler {
             delay_frames: None,
             most_frames,
             frames_per_metre: setup.sample_rate / speed_of_sound,
+            kernel: (interpolation == Interpolation::Sinc).then(|| Box::new(Stretched::new())),
             heard: vec![Block::ZERO; setup.inputs[0]],
             heard_at: [Block::ZERO; 3],
         }
@@ -47,8 +51,10 @@ impl Doppler {
     }
 
     /// Returns the sound that arrives during the span, and where it was sent from.
-    pub(super) fn run(
+    #[inline(always)]
+    pub(super) fn run<S: Simd>(
         &mut self,
+        simd: S,
         input: &[Block],
         params: &[Signal; PARAM_COUNT],
         span: Span,
@@ -72,9 +78,18 @@ impl Doppler {
             // The interpolation reads one frame ahead.
             let wanted = (square.sqrt() * self.frames_per_metre).max(1.0).min(self.most_frames as f64);
             let delay = self.delay_frames.map_or(wanted, |last| wanted.clamp(last + SLOPES.0, last + SLOPES.1));
-            for (ring, heard) in self.sound.iter().zip(&mut self.heard) {
-                let frames = ring.since(span.len - frame + delay as usize + 2);
-                heard[frame] = math::cubic([frames[3], frames[2], frames[1], frames[0]], delay.fract() as f32);
+            let (back, speed) =
+                (span.len - frame + delay as usize + 1, 1.0 + self.delay_frames.unwrap_or(delay) - delay);
+            if let Some(kernel) = &mut self.kernel {
+                let before = kernel.aim(simd, 1.0 - delay.fract() as f32, speed.min(2.0) as f32, delay as usize + 1);
+                for (ring, heard) in self.sound.iter().zip(&mut self.heard) {
+                    heard[frame] = kernel.apply(simd, ring.since(back + before));
+                }
+            } else {
+                for (ring, heard) in self.sound.iter().zip(&mut self.heard) {
+                    let frames = ring.since(back + 1);
+                    heard[frame] = math::cubic([frames[3], frames[2], frames[1], frames[0]], delay.fract() as f32);
+                }
             }
             self.delay_frames = Some(delay);
             self.known_frames = (self.known_frames + 1).min(self.most_frames);

@@ -7,6 +7,7 @@ mod geometry;
 use super::listener::{component, coordinate};
 use super::stereo_panner::{apply, apply_fixed};
 use crate::dsp::hrtf;
+use crate::kinds::Interpolation;
 use crate::kinds::prelude::*;
 use binaural::Binaural;
 use doppler::Doppler;
@@ -20,7 +21,7 @@ pub(crate) static KIND: Kind = Kind {
     words: &["binaural", "hrtf", "spatial", "doppler"],
     picture: Picture::Position,
     card_options: Some(&["panningModel"]),
-    start: || vec![("positionZ", Value::Number(-1.0))],
+    start: || vec![("positionZ", Value::Number(-1.0)), ("interpolation", Value::text("sinc"))],
     web: Web::Panner,
     create: Panner::create,
     ..Kind::PLAIN
@@ -73,6 +74,8 @@ options! {
         "coneOuterGain" => outer_gain: f64 = 0.0, Form::number(Unit::Gain, (0.0, 1.0), (0.0, 1.0));
         /// Delays the sound by its time of travel, up to 2 s, so that movement shifts its pitch.
         "doppler" => doppler: bool = false, Form::Switch;
+        /// How Doppler reads between frames. "linear" is a cubic, which dulls the highs, and "sinc" is band-limited.
+        "interpolation" => interpolation: Interpolation = Interpolation::Linear, Interpolation::FORM;
         /// In metres per second.
         "speedOfSound" => speed_of_sound: f64 = 343.3, Form::number(Unit::Plain, (1.0, f32::MAX), (30.0, 3000.0));
     }
@@ -91,7 +94,7 @@ impl NodeKind for Panner {
         match name {
             "sofa" => self.model == Model::Hrtf,
             "maxDistance" => self.falloff == Falloff::Linear,
-            "speedOfSound" => self.doppler,
+            "speedOfSound" | "interpolation" => self.doppler,
             "coneOuterGain" | "orientationX" | "orientationY" | "orientationZ" => self.has_cone(),
             _ => true,
         }
@@ -121,7 +124,7 @@ impl NodeKind for Panner {
     fn build(&self, setup: &Setup, _: Level) -> Box<dyn Process> {
         Panning {
             options: self.clone(),
-            doppler: self.doppler.then(|| Doppler::new(setup, self.speed_of_sound)),
+            doppler: self.doppler.then(|| Doppler::new(setup, self.speed_of_sound, self.interpolation)),
             binaural: (self.model == Model::Hrtf).then(|| Binaural::new(setup)),
             placed: [0.0; 4],
             placed_for: [f32::NAN; PARAM_COUNT],
@@ -160,7 +163,7 @@ impl Render for Panning {
         let is_still = cx.varying.is_empty() && self.doppler.is_none();
         if let Some(doppler) = &mut self.doppler {
             let heard_at;
-            (input, heard_at) = doppler.run(input, &params, cx.span);
+            (input, heard_at) = doppler.run(simd, input, &params, cx.span);
             params[..3].copy_from_slice(&heard_at.each_ref().map(Signal::Frames));
         }
         if is_still && cx.fixed() != self.placed_for {

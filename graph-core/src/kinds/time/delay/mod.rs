@@ -1,7 +1,11 @@
-//! The standard's DelayNode, with linear interpolation as in browsers.
+//! The standard's DelayNode, which can also be band-limited, and close a loop that is shorter than a quantum.
 
-use crate::dsp::{glide::Glide, ring::Ring};
+mod taps;
+
+use crate::dsp::{glide::Glide, ring::Ring, sinc};
+use crate::kinds::Interpolation;
 use crate::kinds::prelude::*;
+use taps::Taps;
 
 pub(crate) static KIND: Kind = Kind {
     name: "delay",
@@ -11,7 +15,14 @@ pub(crate) static KIND: Kind = Kind {
     words: &["echo", "slapback"],
     role: Role::Delay,
     card_options: Some(&[]),
-    start: || vec![("maxDelayTime", Value::Number(2.0)), ("delayTime", Value::Number(0.25))],
+    start: || {
+        vec![
+            ("maxDelayTime", Value::Number(2.0)),
+            ("delayTime", Value::Number(0.25)),
+            ("shortLoop", Value::Switch(true)),
+            ("interpolation", Value::text("sinc")),
+        ]
+    },
     web: Web::Delay,
     create: Delay::create,
     ..Kind::PLAIN
@@ -30,23 +41,33 @@ options! {
     struct Delay {
         /// The longest delay that there is room for.
         "maxDelayTime" => most_seconds: f64 = 1.0, Form::number(Unit::Seconds, (f32::MIN_POSITIVE, MOST_SECONDS), (0.01, 20.0));
+        /// Lets its time in a loop go down to one frame, for flangers, combs and strings.
+        "shortLoop" => allows_short_loop: bool = false, Form::Switch;
+        /// "linear", as in browsers, dulls a time that falls between frames. "sinc" keeps the treble.
+        "interpolation" => interpolation: Interpolation = Interpolation::Linear, Interpolation::FORM;
     }
 }
 
 impl Delay {
     fn most_frames(&self, setup: &Setup) -> f64 {
-        let synced = setup.beats.map_or(0.0, |beats| (beats * 60.0 / SLOWEST_BPM).min(MOST_SECONDS.into()));
+        let synced =
+            setup.synced.map_or(0.0, |synced| (synced.longest_beats * 60.0 / SLOWEST_BPM).min(MOST_SECONDS.into()));
         self.most_seconds.max(synced) * setup.sample_rate
     }
 
     fn history_frames(&self, setup: &Setup) -> usize {
-        (self.most_frames(setup) as usize).max(QUANTUM) + QUANTUM + 4
+        (self.most_frames(setup) as usize).max(QUANTUM) + QUANTUM + 4 + self.spread_frames()
+    }
+
+    /// How far its kernel reaches past the time.
+    fn spread_frames(&self) -> usize {
+        if self.interpolation == Interpolation::Sinc { sinc::HALF } else { 0 }
     }
 }
 
 impl NodeKind for Delay {
     fn params(&self) -> Params {
-        let doc = "Up to maxDelayTime. In a loop it is at least 128 frames.";
+        let doc = "Up to maxDelayTime. In a loop it is at least 128 frames, or one with shortLoop.";
         let spec = ParamSpec::new("delayTime", Unit::Seconds, 0.0, (0.0, self.most_seconds as f32), doc).bounded();
         vec![ParamSpec { glides: false, ..spec }].into()
     }
@@ -54,6 +75,11 @@ impl NodeKind for Delay {
     fn tail_frames(&self, setup: &Setup, steady: Option<f32>) -> usize {
         let most = self.most_frames(setup);
         steady.map_or(most, |seconds| f64::from(seconds * setup.sample_rate as f32).min(most)).ceil() as usize
+            + self.spread_frames()
+    }
+
+    fn allows_short_loop(&self) -> bool {
+        self.allows_short_loop
     }
 
     fn bytes(&self, setup: &Setup) -> (usize, usize) {
@@ -63,12 +89,14 @@ impl NodeKind for Delay {
     fn build(&self, setup: &Setup, _: Level) -> Box<dyn Process> {
         let history = self.history_frames(setup);
         Line {
-            rings: (0..setup.inputs[0]).map(|_| Ring::new(history, QUANTUM + LANES)).collect(),
+            rings: (0..setup.inputs[0]).map(|_| Ring::new(history, QUANTUM + sinc::TAPS)).collect(),
             history,
             sample_rate: setup.sample_rate as f32,
             most: self.most_frames(setup) as f32,
             shorten: setup.loop_fit.shorten_frames as f32,
             has_floor: setup.loop_fit.has_floor,
+            floor: if self.allows_short_loop { 1 } else { QUANTUM },
+            kernels: (self.interpolation == Interpolation::Sinc).then(sinc::kernels),
             setting: Glide::new(0.0, setup.sample_rate),
             leaving: None,
             crossfade_frames: (CROSSFADE_SECONDS * setup.sample_rate) as usize,
@@ -86,6 +114,9 @@ struct Line {
     most: f32,
     shorten: f32,
     has_floor: bool,
+    /// The shortest time in a loop, in frames.
+    floor: usize,
+    kernels: Option<&'static sinc::Kernels>,
     /// Follows the parameter's setting; automation and wires come on top unsmoothed.
     setting: Glide,
     /// During a crossfade: the setting that is fading out, and the frames done.
@@ -96,68 +127,15 @@ struct Line {
     scratch: Vec<Block>,
 }
 
-/// How a time in seconds becomes a place in the rings.
-#[derive(Clone, Copy)]
-struct Taps<'a> {
-    rings: &'a [Ring],
-    sample_rate: f32,
-    most: f32,
-    shorten: f32,
-    least: f32,
-    /// Frames of this span that are already in the rings.
-    written: usize,
-}
-
-impl Taps<'_> {
-    #[inline(always)]
-    fn frames<S: Simd>(self, seconds: f32x16<S>) -> f32x16<S> {
-        let frames = seconds * self.sample_rate;
-        // A time such as 0.1 s misses its frame by the rounding of `f32`, which would smear the echo.
-        let whole = frames.round_ties_even();
-        let frames = (frames - whole).abs().simd_le(frames * f32::EPSILON).select(whole, frames);
-        (frames.min(self.most) - self.shorten).max(self.least)
-    }
-
-    #[inline(always)]
-    fn read<S: Simd>(self, simd: S, seconds: Signal, cx: &Context, output: &mut [Block]) {
-        if let Signal::Fixed(seconds) = seconds {
-            let frames = self.frames(f32x16::splat(simd, seconds))[0];
-            let whole = frames as usize;
-            for (ring, output) in self.rings.iter().zip(output) {
-                let window = &ring.since(self.written + whole + 1)[..=QUANTUM];
-                for k in cx.span.vectors() {
-                    let at = |start: usize| f32x16::from_slice(simd, &window[k * LANES + start..][..LANES]);
-                    output.store(k, (at(0) - at(1)).mul_add(frames - whole as f32, at(1)));
-                }
-            }
-            return;
-        }
-        for k in cx.span.vectors() {
-            let frames = self.frames(seconds.load(simd, k));
-            let (whole, shortest) = (frames.floor(), frames.reduce_min().floor());
-            let is_longer = whole.simd_gt(shortest);
-            // A slowly moving time needs only three shifted views of the ring, and no gather.
-            let is_slow = whole.simd_le(shortest + 1.0).all_true();
-            for (ring, output) in self.rings.iter().zip(&mut *output) {
-                let (older, newer) = if is_slow {
-                    let window = &ring.since(self.written + shortest as usize + 2 - k * LANES)[..LANES + 2];
-                    let at = |start: usize| f32x16::from_slice(simd, &window[start..][..LANES]);
-                    (is_longer.select(at(0), at(1)), is_longer.select(at(1), at(2)))
-                } else {
-                    let (mut older, mut newer) = ([0.0; LANES], [0.0; LANES]);
-                    for lane in 0..LANES.min(cx.span.len - k * LANES) {
-                        let pair = ring.since(self.written + whole[lane] as usize + 1 - (k * LANES + lane));
-                        (older[lane], newer[lane]) = (pair[0], pair[1]);
-                    }
-                    (f32x16::load_array(simd, older), f32x16::load_array(simd, newer))
-                };
-                output.store(k, (older - newer).mul_add(frames - whole, newer));
-            }
-        }
-    }
-}
-
 impl Line {
+    /// Without the rings. Nothing is `written` yet if it emits before it absorbs.
+    #[inline(always)]
+    fn taps(&self, written: usize) -> Taps<'static> {
+        let Self { sample_rate, most, shorten, kernels, .. } = *self;
+        let nearest = if self.has_floor || written == 0 { self.floor } else { 0 };
+        Taps { rings: &[], sample_rate, most, shorten, least: nearest as f32, written, kernels, nearest }
+    }
+
     #[inline(always)]
     fn read<S: Simd>(&mut self, simd: S, cx: &Context, output: &mut [Block], written: usize) {
         let wanted = cx.values[0].setting;
@@ -172,9 +150,7 @@ impl Line {
                 self.setting.jump(wanted);
             }
         }
-        let least = if self.has_floor || written == 0 { QUANTUM as f32 } else { 0.0 };
-        let Self { sample_rate, most, shorten, .. } = *self;
-        let taps = Taps { rings: &self.rings, sample_rate, most, shorten, least, written };
+        let taps = Taps { rings: &self.rings, ..self.taps(written) };
         if self.leaving.is_none() && !self.setting.is_moving() && self.setting.target() == wanted {
             return taps.read(simd, cx.param(0), cx, output);
         }
@@ -231,6 +207,20 @@ impl Render for Line {
         }
         let is_spent = loudest.simd_lt(SPENT).all_true();
         self.spent_frames = if is_spent { self.spent_frames.saturating_add(cx.span.len as u64) } else { 0 };
+    }
+
+    fn reach(&self, cx: &Context) -> usize {
+        let (wanted, taps) = (cx.values[0].setting, self.taps(0));
+        let shortest = match cx.param(0) {
+            Signal::Fixed(seconds) => seconds,
+            Signal::Frames(block) => block[cx.span.frames()].iter().fold(f32::MAX, |least, &time| least.min(time)),
+        };
+        // On its way to a new setting it still reads at older ones. The extra frame allows for rounding.
+        let oldest = self.setting.lowest().min(self.leaving.map_or(wanted, |leaving| leaving.0));
+        let is_steady = self.leaving.is_none() && !self.setting.is_moving() && oldest == wanted;
+        let lead = if is_steady { 0.0 } else { (wanted - oldest).max(0.0) + 1.0 / self.sample_rate };
+        let whole = taps.frames(f32x16::splat(fearless_simd::Fallback::new(), shortest - lead))[0] as usize;
+        whole + 1 - taps.half_width(whole)
     }
 
     fn reset(&mut self) {
