@@ -4,13 +4,17 @@ use crate::audio::Audio;
 use crate::dsp::mixing;
 use crate::kinds::control::lfo::Lfo;
 use crate::kinds::level::compressor::Compressor;
+use crate::kinds::level::dynamics::Dynamics;
+use crate::kinds::level::wave_shaper::WaveShaper;
 use crate::kinds::routing::remix::Remix;
 use crate::kinds::source::oscillator::Oscillator;
 use crate::kinds::time::convolver::Convolver;
+use crate::kinds::time::reverb::Reverb;
 use crate::node::automation::Timeline;
 use crate::patch::Patch;
 use crate::patch::node::{Node, Param};
-use realfft::num_complex::Complex64;
+use num_complex::Complex64;
+use std::borrow::Cow;
 
 /// Clamps parameter values as the processor does.
 fn clamped(node: &Node, values: &[f32], sample_rate: f64) -> Option<Vec<f32>> {
@@ -22,26 +26,46 @@ fn clamped(node: &Node, values: &[f32], sample_rate: f64) -> Option<Vec<f32>> {
         .then(|| values.iter().zip(limits).map(|(value, (low, high))| value.clamp(low, high)).collect())
 }
 
-/// The standard's getFrequencyResponse of a `biquad` or an `iir`: the gain and the phase in radians at each
-/// frequency, with the node's parameters at `values`. Outside 0 Hz to the Nyquist frequency, both are NaN.
+/// The standard's getFrequencyResponse of any filter: the gain and the phase in radians at each frequency, with the
+/// node's parameters at `values`. Outside 0 Hz to the Nyquist frequency, both are NaN.
 pub fn frequency_response(node: &Node, values: &[f32], sample_rate: u32, hertz: &[f32]) -> Option<Vec<(f32, f32)>> {
-    let rate = f64::from(sample_rate);
-    let [numerator, denominator] = node.options.transfer_function(&clamped(node, values, rate)?, rate)?;
-    let respond = |&hertz: &f32| {
-        if !(0.0..=rate / 2.0).contains(&hertz.into()) {
-            return (f32::NAN, f32::NAN);
-        }
-        let delay = Complex64::cis(-std::f64::consts::TAU * f64::from(hertz) / rate);
-        let sum = |terms: &[f64]| terms.iter().rev().fold(Complex64::ZERO, |sum, term| sum * delay + term);
-        let (gain, phase) = (sum(&numerator) / sum(&denominator)).to_polar();
-        (gain as f32, phase as f32)
-    };
-    Some(hertz.iter().map(respond).collect())
+    output_response(node, 0, values, sample_rate, hertz)
 }
 
-/// The level that a `compressor` settles to for each steady input level, with its parameters at `values`.
+/// Likewise for one of several outputs.
+pub fn output_response(
+    node: &Node,
+    output: usize,
+    values: &[f32],
+    sample_rate: u32,
+    hertz: &[f32],
+) -> Option<Vec<(f32, f32)>> {
+    let rate = f64::from(sample_rate);
+    let values = clamped(node, values, rate).filter(|_| output < node.outputs().len())?;
+    let respond = |frequency: f64| node.options.response(&values, rate, output, frequency).map(Complex64::to_polar);
+    respond(0.0)?;
+    let at = |&hertz: &f32| match 2.0 * f64::from(hertz) / rate {
+        frequency @ 0.0..=1.0 => respond(frequency).map(|(gain, phase)| (gain as f32, phase as f32)),
+        _ => Some((f32::NAN, f32::NAN)),
+    };
+    hertz.iter().map(at).collect()
+}
+
+/// The level that a `compressor` or a `dynamics` settles to for each steady input level, with its parameters at `values`.
 pub fn compressor_curve(node: &Node, values: &[f32], levels: &[f32]) -> Option<Vec<f32>> {
-    Some(node.typed::<Compressor>()?.settled_levels(&clamped(node, values, 48_000.0)?, levels))
+    let values = clamped(node, values, 48_000.0)?;
+    let standard = node.typed::<Compressor>().map(|compressor| compressor.settled_levels(&values, levels));
+    standard.or_else(|| Some(node.typed::<Dynamics>()?.settled_levels(&values, levels)))
+}
+
+/// What a `waveShaper` makes of each input, with its parameters at `values`.
+pub fn shaper_curve(node: &Node, values: &[f32], inputs: &[f32]) -> Option<Vec<f32>> {
+    Some(node.typed::<WaveShaper>()?.shaped(&clamped(node, values, 48_000.0)?, inputs))
+}
+
+/// For a `reverb`, in seconds: its first reflection, when its tail is dense, and how long 500 Hz and 5 kHz take to die.
+pub fn reverb_times(node: &Node, values: &[f32]) -> Option<[f32; 4]> {
+    node.typed::<Reverb>().and(clamped(node, values, 48_000.0)).map(|values| Reverb::times(&values))
 }
 
 /// The cosine and sine amplitudes of an `oscillator`'s first harmonics.
@@ -54,10 +78,10 @@ pub fn lfo_values(node: &Node, cycles: &[f32]) -> Option<Vec<f32>> {
     node.typed::<Lfo>().map(|lfo| lfo.values(cycles))
 }
 
-/// A `convolver`'s response at its own rate, before normalization. Generating one can take a tenth of a second.
+/// A `convolver`'s response at its own rate, before it is cut and scaled. Generating one can take a tenth of a second.
 pub fn impulse_response(patch: &Patch, node: &Node) -> Option<Audio> {
-    let file = patch.asset_of(node).and_then(|asset| asset.audio());
-    node.typed::<Convolver>()?.original(file).map(|(audio, _)| audio.into_owned())
+    let mut files = node.asset_options().map(|option| patch.assets.get(&node.asset_key(option)?)?.audio());
+    node.typed::<Convolver>()?.whole([files.next()?, files.next()?]).map(Cow::into_owned)
 }
 
 /// Gains from some channels to others.

@@ -32,6 +32,8 @@ pub enum Unit {
     Octaves,
     /// Twelfths of an octave.
     Semitones,
+    /// A number that is rounded to a whole one.
+    Count,
 }
 
 /// Three significant digits, or all that stand before the point.
@@ -53,6 +55,7 @@ impl Unit {
     pub fn format(self, value: f64) -> String {
         match self {
             Self::Plain => digits(value),
+            Self::Count => digits(value.round()),
             Self::Gain if value == 0.0 => "-inf dB".to_owned(),
             Self::Gain if value < 0.0 => format!("ø {}", Self::Gain.format(-value)),
             Self::Gain => Self::Decibels.format(gain_to_db(value)),
@@ -134,7 +137,7 @@ impl Unit {
     /// The unit in which a preset holds the value.
     pub fn symbol(self) -> &'static str {
         match self {
-            Self::Plain | Self::Gain | Self::Pan | Self::Ratio | Self::Fraction => "",
+            Self::Plain | Self::Gain | Self::Pan | Self::Ratio | Self::Fraction | Self::Count => "",
             Self::Decibels => "dB",
             Self::Hertz => "Hz",
             Self::Cents => "cents",

@@ -44,7 +44,8 @@ impl Tag {
     fn new(vertex: &Vertex, origin: Origin) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(1);
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
-        let monitor = Monitor::new(id, &vertex.setup.outputs, vertex.params.len(), vertex.role == Role::Display);
+        let has_scope = vertex.role == Role::Display || (vertex.is_watched && vertex.options.shows_spectrum());
+        let monitor = Monitor::new(id, &vertex.setup.outputs, vertex.params.len(), has_scope);
         Self { id, origin, monitor: Arc::new(monitor), clock_of: None }
     }
 }
@@ -55,7 +56,7 @@ impl Vertex {
         let (setup, before) = (&self.setup, &old.setup);
         (self.role, self.job) == (old.role, old.job)
             && (Arc::ptr_eq(&self.options, &old.options) || self.options.sounds_like(&*old.options))
-            && (&setup.asset, &setup.playback, setup.synced) == (&before.asset, &before.playback, before.synced)
+            && (&setup.assets, &setup.playback, setup.synced) == (&before.assets, &before.playback, before.synced)
             && self.params.iter().map(|param| &param.manner).eq(old.params.iter().map(|param| &param.manner))
     }
 
@@ -233,7 +234,7 @@ fn lag_vertex(source: &Vertex, edge: Edge) -> Vertex {
         options: internal::lag(edge.lag_frames),
         channels: ChannelRule::FREE.default,
         setup: Setup {
-            asset: None,
+            assets: Default::default(),
             inputs: channels.clone(),
             outputs: channels,
             playback,

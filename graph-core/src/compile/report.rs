@@ -110,7 +110,7 @@ fn bytes(graph: &Graph) -> usize {
         let timelines = vertex.params.iter().filter_map(|param| param.manner.timeline.as_ref());
         let own = own + timelines.map(|timeline| timeline.0.len() * size_of::<i64>()).sum::<usize>();
         let is_first =
-            shared > 0 && shared_parts.insert((vertex.setup.asset.as_ref().map(|asset| asset.fingerprint), shared));
+            shared > 0 && shared_parts.insert((vertex.setup.assets[0].as_ref().map(|asset| asset.fingerprint), shared));
         total = total.saturating_add(own + if is_first { shared } else { 0 });
     }
     let lags: HashSet<_> =

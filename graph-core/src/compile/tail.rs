@@ -58,7 +58,7 @@ fn slowest_ringing(vertex: &Vertex, edges: impl Iterator<Item = Edge> + Clone) -
     if vertex.options.time_constant_frames(&defaults, sample_rate).is_none() {
         return 0.0;
     }
-    let mut settings = vec![defaults];
+    let mut choices = Vec::new();
     for (index, (spec, plan)) in specs.iter().zip(&vertex.params).enumerate() {
         let knob = [spec.range.knob.0, spec.range.knob.1];
         let mut extremes = match plan.drive.extremes() {
@@ -71,12 +71,21 @@ fn slowest_ringing(vertex: &Vertex, edges: impl Iterator<Item = Edge> + Clone) -
         if plan.manner.timeline.is_some() || edges.clone().any(|edge| edge.slot == Slot::Param(index)) {
             extremes.extend(knob);
         }
-        let with = |setting: &Vec<f32>, value: f32| {
-            let mut setting = setting.clone();
-            setting[index] = value.clamp(plan.manner.limits.0, plan.manner.limits.1);
-            setting
-        };
-        settings = settings.iter().flat_map(|setting| extremes.iter().map(|&value| with(setting, value))).collect();
+        extremes.iter_mut().for_each(|value| *value = value.clamp(plan.manner.limits.0, plan.manner.limits.1));
+        choices.push(extremes);
     }
-    settings.iter().filter_map(|setting| vertex.options.time_constant_frames(setting, sample_rate)).fold(0.0, f64::max)
+    // An equalizer has too many combinations to try, so each parameter in turn goes to its slowest extreme, twice over.
+    let ringing = |setting: &[f32]| vertex.options.time_constant_frames(setting, sample_rate).unwrap_or(0.0);
+    let mut setting: Vec<f32> = choices.iter().map(|extremes| extremes[0]).collect();
+    let mut slowest = ringing(&setting);
+    for (index, extremes) in choices.iter().enumerate().cycle().take(2 * choices.len()) {
+        for &value in extremes.iter().filter(|_| extremes.len() > 1) {
+            let before = std::mem::replace(&mut setting[index], value);
+            match ringing(&setting) {
+                frames if frames > slowest => slowest = frames,
+                _ => setting[index] = before,
+            }
+        }
+    }
+    slowest
 }

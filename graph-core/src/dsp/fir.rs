@@ -58,6 +58,11 @@ fn tile<S: Simd, const OUT: usize, const TAPS: usize, const SUMS: usize>(
 
 /// A Kaiser-windowed sinc at `x` frames from its centre, which ends `half_width` frames to either side.
 pub(crate) fn windowed_sinc(x: f64, half_width: f64, beta: f64) -> f64 {
+    sinc(x) * kaiser(x / half_width, beta)
+}
+
+/// The Kaiser window, from -1 to 1.
+pub(crate) fn kaiser(x: f64, beta: f64) -> f64 {
     let bessel = |x: f64| {
         let terms = (1..40).scan(1.0, |term, k| {
             *term *= (x / 2.0 / f64::from(k)).powi(2);
@@ -65,8 +70,7 @@ pub(crate) fn windowed_sinc(x: f64, half_width: f64, beta: f64) -> f64 {
         });
         1.0 + terms.sum::<f64>()
     };
-    let window = bessel(beta * (1.0 - (x / half_width).powi(2)).max(0.0).sqrt()) / bessel(beta);
-    sinc(x) * window
+    bessel(beta * (1.0 - x.powi(2)).max(0.0).sqrt()) / bessel(beta)
 }
 
 pub(crate) fn sinc(x: f64) -> f64 {

@@ -90,6 +90,12 @@ pub(crate) fn exp2<S: Simd>(x: f32x16<S>) -> f32x16<S> {
     horner(x - (shifted - ROUND), &EXP2[..8]) * f32x16::from_bits(shifted.to_bits() << 23)
 }
 
+/// The factor that so many decibels are.
+#[inline(always)]
+pub(crate) fn gain_of<S: Simd>(db: f32x16<S>) -> f32x16<S> {
+    exp2(db * (1.0 / DB_PER_OCTAVE as f32))
+}
+
 #[inline(always)]
 pub(crate) fn exp2_f64<S: Simd>(x: f64x8<S>) -> f64x8<S> {
     const ROUND: f64 = (3u64 << 51) as f64 + 1023.0;

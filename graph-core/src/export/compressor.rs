@@ -19,10 +19,7 @@ impl Module<'_> {
         handle: &mut Handle,
     ) -> Result<()> {
         let (graph, plain) = (self.graph, Node::new("", node.kind()));
-        let is_wired = |param| {
-            graph.edges.iter().any(|edge| (edge.to, edge.slot) == (vertex, crate::compile::graph::Slot::Param(param)))
-        };
-        let is_modulated = |param: usize| is_wired(param) || !node.params()[param].automation.is_empty();
+        let is_modulated = |param: usize| self.is_wired(vertex, param) || !node.params()[param].automation.is_empty();
         let is_manual = node.option("automaticMakeup") == Value::Switch(false);
         let lacks = [
             (graph.vertices[vertex].setup.inputs[1] > 0, "key input; a follower into a gain can duck"),

@@ -5,6 +5,7 @@
 mod assets;
 mod compressor;
 mod delays;
+mod filters;
 mod groups;
 mod lateness;
 mod loops;
@@ -12,6 +13,7 @@ mod module;
 mod nodes;
 mod params;
 mod standard;
+mod studio;
 mod text;
 mod worklets;
 

@@ -113,7 +113,7 @@ fn term_of(node: &Node) -> Option<usize> {
     let is = |option, choice| is_chosen(node, option, choice);
     match node.kind().web {
         _ if node.bypassed => None,
-        Web::Compressor => Some(0),
+        Web::Compressor | Web::Dynamics => Some(0),
         Web::Shaper if node.option("curve") != Value::None => {
             ["2x", "4x"].iter().position(|factor| is("oversample", factor)).map(|at| at + 1)
         }
@@ -174,7 +174,8 @@ impl Module<'_> {
         // Copies may each move their own.
         let is_apart = |&hearer: &usize| {
             let hearer = &self.graph.vertices[hearer];
-            !group.is_empty() && !(hearer.node.starts_with(group) && hearer.part.is_empty())
+            let is_within = hearer.node.starts_with(group) && hearer.part.is_empty();
+            !group.is_empty() && !is_within
         };
         if listeners.len() > 1 || self.hearers.iter().any(is_apart) {
             return Err(
@@ -211,7 +212,7 @@ impl Module<'_> {
                 (DRY, Some(dry)) => (dry, 0),
                 (Slot::Input(input), _) => (&to.input, input),
                 // A wire into a mix goes to the crossfade, and not to the node too.
-                (Slot::Param(param), _) if param >= to.params.len() => continue,
+                (Slot::Param(param), _) if to.params.get(param).is_none_or(String::is_empty) => continue,
                 (Slot::Param(param), _) => (&to.params[param], 0),
             };
             if sink.starts_with("context.listener.") && !seen.insert((edge.from, edge.output, edge.amount, sink)) {
@@ -223,7 +224,8 @@ impl Module<'_> {
             };
             let side = if edge.amount.is_log { "doublings" } else { "setting" };
             let sink = &stand_in.map_or(sink.clone(), |name| format!("{name}.{side}"));
-            let (mut line, mut output) = (from.output.clone(), edge.output);
+            let (mut line, mut output) =
+                from.outputs.get(edge.output).map_or((from.output.clone(), edge.output), |own| (own.clone(), 0));
             let mut connect = |sink: &str, input: usize| {
                 line += &match (std::mem::take(&mut output), input) {
                     (0, 0) => format!(".connect({sink})"),

@@ -15,14 +15,17 @@ use crate::preset::write;
 pub(super) struct Handle {
     pub input: String,
     pub output: String,
+    /// Those that have no effect in a browser are empty.
     pub params: Vec<String>,
+    /// Where its outputs are nodes of their own.
+    pub outputs: Vec<String>,
     /// A crossfade's second input.
     pub dry: Option<String>,
 }
 
 impl Handle {
     pub(super) fn simple(name: &str) -> Self {
-        Self { input: name.to_owned(), output: name.to_owned(), params: Vec::new(), dry: None }
+        Self { input: name.to_owned(), output: name.to_owned(), params: Vec::new(), outputs: Vec::new(), dry: None }
     }
 
     /// For a helper's result, which has an input and an output.
@@ -75,6 +78,9 @@ impl Module<'_> {
             Web::Delay if self.loops.worklets.contains(&vertex) => {
                 self.feedback_delay(vertex, node, &name, &settings[0])
             }
+            Web::Filter | Web::Equalizer | Web::Crossover => self.filters(vertex, node, &name, &settings)?,
+            Web::Dynamics => self.dynamics(vertex, node, &name, &settings)?,
+            Web::Reverb => self.reverb(vertex, node, &name)?,
             Web::Copy => self.copy(vertex, &name),
             Web::Matrix => self.matrix(node, &name),
             Web::Script | Web::Follower | Web::Envelope | Web::Lfo | Web::Noise => {
@@ -83,7 +89,9 @@ impl Module<'_> {
             _ => self.standard(vertex, node, &name, &mut settings)?,
         };
         for (index, (setting, code)) in settings.iter().zip(&handle.params).enumerate() {
-            self.drive((vertex, index), code, &specs[index], &node.params()[index], setting);
+            if !code.is_empty() {
+                self.drive((vertex, index), code, &specs[index], &node.params()[index], setting);
+            }
         }
         Ok(handle)
     }

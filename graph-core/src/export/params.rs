@@ -72,16 +72,33 @@ pub(super) fn swept(Sweep { min, max, is_log }: Sweep, position: &str) -> String
 }
 
 impl Module<'_> {
-    pub(super) fn setting(&self, drive: &Drive, (lowest, highest): (f32, f32)) -> Setting {
+    /// Whether nothing moves a parameter: no macro, wire or automation.
+    pub(super) fn is_still(&self, vertex: usize, param: usize) -> bool {
+        let plan = &self.graph.vertices[vertex].params[param];
+        formula(&plan.drive).1.is_none() && plan.manner.timeline.is_none() && !self.is_wired(vertex, param)
+    }
+
+    pub(super) fn is_wired(&self, vertex: usize, param: usize) -> bool {
+        self.graph.edges.iter().any(|edge| (edge.to, edge.slot) == (vertex, Slot::Param(param)))
+    }
+
+    /// With the macros where the patch has them.
+    pub(super) fn value(&self, drive: &Drive, (lowest, highest): (f32, f32)) -> f32 {
+        let macros: [f32; MACROS] =
+            std::array::from_fn(|index| self.patch.macro_in(index + 1).map_or(0.0, |each| each.value));
+        drive.value(&macros, 0.0).clamp(lowest, highest)
+    }
+
+    pub(super) fn setting(&self, drive: &Drive, limits: (f32, f32)) -> Setting {
         let (code, by_macro) = formula(drive);
         if by_macro.is_none() && !matches!(drive, Drive::Value(_)) {
             return Setting { initial: code, by_macro: None };
         }
-        let macros: [f32; MACROS] =
-            std::array::from_fn(|index| self.patch.macro_in(index + 1).map_or(0.0, |each| each.value));
         let initial = match by_macro.filter(|_| code.contains("bpm")) {
-            Some(index) => code.replace("value", &text::number(macros[index])),
-            None => text::number(drive.value(&macros, 0.0).clamp(lowest, highest)),
+            Some(index) => {
+                code.replace("value", &text::number(self.patch.macro_in(index + 1).map_or(0.0, |each| each.value)))
+            }
+            None => text::number(self.value(drive, limits)),
         };
         Setting { initial, by_macro: by_macro.map(|index| (index, code)) }
     }

@@ -7,7 +7,7 @@ use super::text;
 use crate::compile::graph::Need;
 use crate::error::{Result, refuse};
 use crate::kinds::space::listener;
-use crate::kinds::time::convolver::Convolver;
+use crate::kinds::time::convolver::{self, Convolver};
 use crate::node::catalogue::Web;
 use crate::node::table::Value;
 use crate::patch::node::Node;
@@ -18,11 +18,9 @@ fn class_of(web: Web) -> (&'static str, &'static [&'static str]) {
         Web::Standard(class) => (class, &[]),
         Web::Iir => ("IIRFilterNode", &["feedforward", "feedback"]),
         Web::Delay => ("DelayNode", &["maxDelayTime", "shortLoop", "interpolation"]),
-        Web::Convolver => {
-            ("ConvolverNode", &["generate", "buffer", "decay", "size", "damping", "seed", "disableNormalization"])
-        }
+        Web::Convolver => ("ConvolverNode", &[]),
         Web::Compressor => ("DynamicsCompressorNode", &["automaticMakeup", "lookAhead", "makeup"]),
-        Web::Shaper => ("WaveShaperNode", &[]),
+        Web::Shaper => ("WaveShaperNode", &["blockDc", "drive", "bias"]),
         Web::Panner => ("PannerNode", &["sofa", "doppler", "speedOfSound", "interpolation"]),
         Web::Oscillator => ("OscillatorNode", &["periodicWave"]),
         Web::Sample => ("AudioBufferSourceNode", &["buffer", "interpolation"]),
@@ -48,7 +46,8 @@ impl Module<'_> {
         if web == Web::Delay {
             self.fit_into_loop(vertex, &mut settings[0]);
         }
-        let names = node.option_specs().iter().map(|spec| spec.name);
+        // All of a convolver's options are in its buffer.
+        let names = node.option_specs().iter().map(|spec| spec.name).filter(|_| web != Web::Convolver);
         let changed = names.filter(|name| !own.contains(name) && node.option(name) != plain.option(name));
         let mut options: Options = changed.map(|name| (name.to_owned(), literal(node.option(name)))).collect();
         options
@@ -70,6 +69,9 @@ impl Module<'_> {
         }
         if web == Web::Compressor {
             self.compressor(vertex, node, name, settings, &mut handle)?;
+        }
+        if web == Web::Shaper {
+            handle = self.around_shaper(vertex, node, name, settings);
         }
         if node.kind().is_source() {
             self.start_and_stop(vertex, node, name);
@@ -104,8 +106,9 @@ impl Module<'_> {
     }
 
     fn translated_options(&mut self, vertex: usize, node: &Node, name: &str) -> Result<Vec<(&'static str, String)>> {
-        let file = self.graph.vertices[vertex].setup.audio();
-        let response = node.typed::<Convolver>().and_then(|convolver| convolver.original(file));
+        let setup = &self.graph.vertices[vertex].setup;
+        let response = node.typed::<Convolver>().and_then(|options| options.played(convolver::files(setup)));
+        let file = setup.audio();
         Ok(match (node.kind().web, file, response) {
             (Web::Iir, ..) => ["feedforward", "feedback"].map(|option| (option, literal(node.option(option)))).into(),
             (Web::Delay, ..) => vec![("maxDelayTime", self.longest_delay(vertex, node))],

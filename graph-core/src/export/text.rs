@@ -49,7 +49,7 @@ impl Names {
     /// What the module itself uses. Everything else that it names starts with a capital or ends in `Latency`.
     const OWN: &str = "context bpm start input sidechain output macros latency channels value loopDelay async url fetch \
         responseRate macro glide lag matrix loadAudio measureLatency measureLoopDelay compressorMakeup feedbackDelay probe nextLine \
-        master crossfade swing constants scaled nearestNote";
+        master crossfade swing constants scaled nearestNote knob mapped filters driven dynamics";
 
     pub(super) fn new() -> Self {
         Self(Self::OWN.split(' ').map(str::to_owned).collect())

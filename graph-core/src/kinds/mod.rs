@@ -23,12 +23,21 @@ pub static KINDS: &[&Kind] = &[
     &bus::SIDECHAIN,
     &bus::OUTPUT,
     &level::gain::KIND,
-    &level::compressor::KIND,
+    &level::dynamics::KIND,
+    &level::limiter::KIND,
     &level::wave_shaper::KIND,
+    &level::compressor::KIND,
+    &filter::multimode::KIND,
+    &filter::equalizer::KIND,
+    &filter::crossover::KIND,
     &filter::biquad::KIND,
     &filter::iir::KIND,
     &time::delay::KIND,
+    &time::reverb::KIND,
     &time::convolver::KIND,
+    &time::replay::KIND,
+    &time::pitch::KIND,
+    &time::shift::KIND,
     &space::stereo_panner::KIND,
     &space::panner::KIND,
     &space::listener::KIND,
@@ -72,7 +81,7 @@ choice!(
 
 /// What every kind's file needs.
 mod prelude {
-    pub(super) use crate::dsp::{Block, LANES, QUANTUM, Signal, math, simd::*};
+    pub(super) use crate::dsp::{Block, LANES, QUANTUM, Signal, Span, math, simd::*};
     pub(super) use crate::error::{Result, refuse};
     pub(super) use crate::node::catalogue::{Family, Kind, Meaning, Picture, Role, Web};
     pub(super) use crate::node::channel_rule::ChannelRule;

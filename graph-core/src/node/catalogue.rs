@@ -24,7 +24,8 @@ pub struct Kind {
     pub card_options: Option<&'static [&'static str]>,
     /// Whether its one parameter is in the unit of whatever parameter it feeds.
     pub is_amount: bool,
-    /// The options and parameters in which a node from the palette differs from the defaults.
+    /// The options and parameters in which a node from the palette differs from the defaults. Text gives a parameter
+    /// a note value.
     pub(crate) start: fn() -> Vec<(&'static str, Value)>,
     pub(crate) web: Web,
     pub(crate) create: fn() -> Box<dyn NodeKind>,
@@ -50,6 +51,11 @@ impl Kind {
     /// Whether its nodes start and stop at the times in their `Playback`.
     pub fn is_source(&self) -> bool {
         matches!(self.role, Role::Source | Role::Sample)
+    }
+
+    /// Whether its nodes can be exported for the web, though perhaps not with every option.
+    pub fn exports(&self) -> bool {
+        !matches!(self.web, Web::Refused(_)) || !matches!(self.role, Role::Effect | Role::Follower | Role::Keys)
     }
 
     /// Whether its nodes can be bypassed.
@@ -154,6 +160,20 @@ pub enum Picture {
     Response,
     /// The level out for each level in, and the gain reduction.
     Compression,
+    /// The bands of an equalizer, over the spectrum.
+    Bands,
+    /// The frequency response of each output.
+    Splits,
+    /// The level out for each level in, beside the recent levels and gains.
+    Dynamics,
+    /// The recent levels and gains, with the loudness.
+    Limiting,
+    /// How a reverb dies away.
+    Decay,
+    /// Partials, and where they are moved to.
+    Partials,
+    /// The slices of a cycle, and those that are replayed.
+    Slices,
     /// A curve that shapes the wave.
     Curve,
     /// A response or a sample.
@@ -198,6 +218,12 @@ pub(crate) enum Web {
     Panner,
     Oscillator,
     Sample,
+    /// The browser's nodes that come nearest.
+    Filter,
+    Equalizer,
+    Crossover,
+    Dynamics,
+    Reverb,
     /// A splitter, gains and a merger.
     Matrix,
     /// Two constants.

@@ -9,6 +9,7 @@ use crate::audio::content::Content;
 use crate::dsp::{notes, poles};
 use crate::error::{Error, Result};
 use crate::node::playback::Playback;
+use num_complex::Complex64;
 use std::any::Any;
 use std::sync::Arc;
 
@@ -17,7 +18,8 @@ use std::sync::Arc;
 pub(crate) struct Setup {
     pub sample_rate: f64,
     pub browser_exact: bool,
-    pub asset: Option<Arc<Content>>,
+    /// For its first two options that take one. No kind has more.
+    pub assets: [Option<Arc<Content>>; 2],
     /// Channels of each input; 0 for an optional one with no wire.
     pub inputs: Vec<usize>,
     /// Channels of each output.
@@ -61,7 +63,7 @@ pub(crate) struct LoopFit {
 
 impl Setup {
     pub(crate) fn audio(&self) -> Option<&Audio> {
-        self.asset.as_ref()?.audio()
+        self.assets[0].as_ref()?.audio()
     }
 }
 
@@ -103,7 +105,7 @@ pub(crate) trait NodeKind: Options {
         Ok(())
     }
 
-    /// Another option to set when the user chooses this value, which would be pointless or invalid without it.
+    /// Another option, or a parameter, to set when the user chooses this value, which would be pointless or invalid without it.
     fn companion(&self, _option: &str, _value: &Value) -> Option<(&'static str, Value)> {
         None
     }
@@ -123,6 +125,11 @@ pub(crate) trait NodeKind: Options {
         Ok(())
     }
 
+    /// Refuses assets that do not go together.
+    fn check_assets(&self, _setup: &Setup) -> Result<()> {
+        Ok(())
+    }
+
     /// What keeps the node from working as written, though the patch can still be edited and saved.
     fn fault(&self) -> Option<Error> {
         None
@@ -139,6 +146,11 @@ pub(crate) trait NodeKind: Options {
     }
 
     fn hears_listener(&self) -> bool {
+        false
+    }
+
+    /// Whether its picture shows the sound that leaves it.
+    fn shows_spectrum(&self) -> bool {
         false
     }
 
@@ -174,6 +186,14 @@ pub(crate) trait NodeKind: Options {
     /// A filter's numerator and denominator, at these parameter values.
     fn transfer_function(&self, _params: &[f32], _sample_rate: f64) -> Option<[Vec<f64>; 2]> {
         None
+    }
+
+    /// What a filter's output does to soft sound, at a frequency that is a fraction of the Nyquist frequency.
+    fn response(&self, params: &[f32], sample_rate: f64, _output: usize, frequency: f64) -> Option<Complex64> {
+        let [numerator, denominator] = self.transfer_function(params, sample_rate)?;
+        let delay = Complex64::cis(-std::f64::consts::PI * frequency);
+        let sum = |terms: &[f64]| terms.iter().rev().fold(Complex64::ZERO, |sum, term| sum * delay + term);
+        Some(sum(&numerator) / sum(&denominator))
     }
 
     /// If it rings without ever quite ending: the frames in which that falls by a factor of e, at these values.

@@ -6,7 +6,7 @@ use super::midi::MidiState;
 use super::note::Note;
 use crate::dsp::math::frame_at;
 use crate::dsp::simd::*;
-use crate::dsp::{self, Block, Signal, Span, biquad};
+use crate::dsp::{self, Block, Signal, Span, biquad, svf};
 use crate::node::playback::Playback;
 use fearless_simd::Level;
 use std::ops::Range;
@@ -54,6 +54,7 @@ impl<'a> Others<'a> {
 pub(crate) struct Scratch {
     pub lines: biquad::Scratch,
     pub sweep: biquad::Sweep,
+    pub svf: svf::Scratch,
 }
 
 /// A parameter's value for one span.
@@ -73,6 +74,8 @@ pub(crate) struct Context<'a> {
     pub time: i64,
     /// Whether the node has just been built, reset or woken from rest, so that no jump in it can be heard.
     pub is_fresh: bool,
+    /// Whether an editor shows its readings. The sound must not depend on it.
+    pub is_watched: bool,
     pub transport: &'a Transport,
     pub midi: &'a MidiState,
     /// Within a voice, that voice's note.
@@ -101,6 +104,11 @@ impl<'a> Context<'a> {
         } else {
             Signal::Fixed(self.values[index].fixed)
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn params<const N: usize>(&self) -> [Signal<'a>; N] {
+        std::array::from_fn(|index| if index < self.values.len() { self.param(index) } else { Signal::Fixed(0.0) })
     }
 
     /// The first `N` parameters, where they are k-rate or `varying` is empty.
@@ -161,6 +169,11 @@ pub(crate) trait Render: Send + 'static {
         0.0
     }
 
+    /// For the editor too: the level that it hears or gives.
+    fn level_db(&self) -> f32 {
+        f32::NEG_INFINITY
+    }
+
     fn boxed(self) -> Box<dyn Process>
     where
         Self: Sized,
@@ -187,7 +200,7 @@ pub(crate) trait Process: Send {
     fn recover(&mut self);
     fn restart(&mut self);
     fn is_at_rest(&self, silent_frames: u64) -> bool;
-    fn reading(&self) -> f32;
+    fn readings(&self) -> [f32; 2];
 }
 
 impl<T: Render> Process for T {
@@ -226,8 +239,8 @@ impl<T: Render> Process for T {
         Render::is_at_rest(self, silent_frames)
     }
 
-    fn reading(&self) -> f32 {
-        Render::reading(self)
+    fn readings(&self) -> [f32; 2] {
+        [self.reading(), self.level_db()]
     }
 }
 

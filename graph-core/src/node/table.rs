@@ -113,6 +113,10 @@ pub enum Form {
     Number(Range),
     /// A whole `Value::Number` from the first to the second.
     Count(usize, usize),
+    /// A `Value::Number` that is one of these.
+    Among(&'static [usize]),
+    /// `Value::Texts`: up to so many, each one of these.
+    Choices(&'static [&'static str], usize),
     /// `Value::Numbers`, from the first to the second many; or `Value::None`.
     Numbers(usize, usize),
     /// A `Value::Text` that is the key of an asset with audio; or `Value::None`.
@@ -143,6 +147,8 @@ pub enum Value {
     Number(f64),
     /// A choice, an asset's key or a script.
     Text(String),
+    /// A list of choices.
+    Texts(Vec<String>),
     /// A curve, or a filter's coefficients.
     Numbers(Arc<[f64]>),
     /// A matrix, row by row.
@@ -177,6 +183,18 @@ impl Form {
         match (self, &value) {
             (Self::Choice(names), Value::Text(name)) => {
                 return Ok(Value::Text(names[find_name("value", name, names.iter().copied())?].to_owned()));
+            }
+            (Self::Choices(_, most), Value::Texts(list)) if list.len() > most => {
+                refuse!("{} entries are past the limit of {most}", list.len());
+            }
+            (Self::Choices(names, _), Value::Texts(list)) => {
+                let spelled = |name: &String| Ok(names[find_name("value", name, names.iter().copied())?].to_owned());
+                return list.iter().map(spelled).collect::<Result<_>>().map(Value::Texts);
+            }
+            (Self::Among(numbers), &Value::Number(number)) => {
+                if !numbers.iter().any(|&each| each as f64 == number) {
+                    refuse!("{number} is not allowed; it takes {self}");
+                }
             }
             (Self::Number(Range { limits: (lowest, highest), .. }), &Value::Number(number)) => {
                 if !(lowest..=highest).contains(&(number as f32)) {
@@ -248,6 +266,10 @@ impl std::fmt::Display for Form {
         match self {
             Self::Switch => write!(out, "true or false"),
             Self::Choice(names) => write!(out, "\"{}\"", names.join("\", \"")),
+            Self::Choices(names, most) => write!(out, "a list of up to {most} of {}", Self::Choice(names)),
+            Self::Among(numbers) => {
+                write!(out, "{}", numbers.iter().map(usize::to_string).collect::<Vec<_>>().join(", "))
+            }
             Self::Number(range) => write!(out, "{range}"),
             Self::Count(least, most) if least == most => write!(out, "only {least}"),
             Self::Count(least, most) => write!(out, "a whole number from {least} to {most}"),
@@ -393,7 +415,9 @@ macro_rules! choice {
     };
     (impl $name:ident { $($variant:ident = $text:literal),* $(,)? }) => {
         impl $name {
-            pub(crate) const FORM: $crate::node::table::Form = $crate::node::table::Form::Choice(&[$($text),*]);
+            pub(crate) const NAMES: &[&str] = &[$($text),*];
+            #[allow(dead_code, reason = "an option may be a list of choices")]
+            pub(crate) const FORM: $crate::node::table::Form = $crate::node::table::Form::Choice(Self::NAMES);
         }
 
         impl $crate::node::table::Field for $name {

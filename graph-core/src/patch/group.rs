@@ -114,8 +114,10 @@ fn add_asset(assets: &mut BTreeMap<String, Asset>, key: &str, asset: Asset) -> S
 
 /// `keys` holds the new key of each asset that the groups around the node have brought.
 fn lift_assets(node: &mut Node, top: &mut BTreeMap<String, Asset>, keys: &HashMap<String, String>) -> Result<()> {
-    if let Some((option, key)) = node.asset_option().zip(node.asset_key().and_then(|key| keys.get(&key))) {
-        node.set_option(option.name, Value::text(key))?;
+    for option in node.asset_options() {
+        if let Some(key) = node.asset_key(option).and_then(|key| keys.get(&key)) {
+            node.set_option(option.name, Value::text(key))?;
+        }
     }
     if node.body().is_some_and(|body| !keys.is_empty() || body.has_assets_within())
         && let Some(body) = node.body_mut()

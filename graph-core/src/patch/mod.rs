@@ -92,7 +92,7 @@ impl Patch {
 
     /// The asset that a node plays or filters with.
     pub fn asset_of(&self, node: &Node) -> Option<&Asset> {
-        self.assets.get(&node.asset_key()?)
+        self.assets.get(&node.asset_key(node.asset_option()?)?)
     }
 
     /// Every node, also those within groups, with its path.
@@ -141,7 +141,7 @@ impl Patch {
             each.targets.retain(|target| has(&target.node, &Target::Param(target.param.clone())));
         }
         self.picture.take_if(|id| !nodes.contains_key(id.as_str()));
-        let named: HashSet<String> = self.all_nodes().iter().filter_map(|(_, node)| node.asset_key()).collect();
+        let named: HashSet<String> = self.all_nodes().iter().flat_map(|(_, node)| node.asset_keys()).collect();
         self.assets.retain(|key, _| named.contains(key));
     }
 

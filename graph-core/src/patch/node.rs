@@ -74,13 +74,18 @@ impl Node {
     /// A node as the palette gives it. The standard's defaults leave some silent or idle, and this one does its job.
     pub fn starter(id: &str, kind: &'static Kind) -> Result<Self> {
         let mut node = Self::new(id, kind);
-        for (name, value) in (kind.start)() {
-            match (node.param_mut(name), value) {
-                (Ok(param), Value::Number(value)) => param.value = value as f32,
-                (_, value) => node.set_option(name, value)?,
-            }
-        }
+        (kind.start)().into_iter().try_for_each(|(name, value)| node.set(name, value))?;
         Ok(node)
+    }
+
+    /// Sets an option, or a parameter to a number or a note value.
+    pub(crate) fn set(&mut self, name: &str, value: Value) -> Result<()> {
+        match (self.param_mut(name), value) {
+            (Ok(param), Value::Number(value)) => param.value = value as f32,
+            (Ok(param), Value::Text(note)) => param.sync = Some(note.parse()?),
+            (_, value) => self.set_option(name, value)?,
+        }
+        Ok(())
     }
 
     /// A group, with its knobs where the body has its macros, its Mix and its Output.
@@ -192,11 +197,11 @@ impl Node {
         Ok(())
     }
 
-    /// Sets an option as a user means it: along with another that it would be pointless or invalid without.
+    /// Sets an option as a user means it: along with another setting that it would be pointless or invalid without.
     pub fn choose_option(&mut self, name: &str, value: Value) -> Result<()> {
         let companion = self.options.companion(name, &value);
         self.set_option(name, value)?;
-        companion.map_or(Ok(()), |(name, value)| self.set_option(name, value))
+        companion.map_or(Ok(()), |(name, value)| self.set(name, value))
     }
 
     /// The table of its parameters, which can depend on its options.
@@ -226,16 +231,24 @@ impl Node {
         Ok(&mut self.params[index])
     }
 
-    /// The option that takes an asset. No kind has two.
+    /// The first option that takes an asset.
     pub fn asset_option(&self) -> Option<&'static OptionSpec> {
-        self.option_specs().iter().find(|spec| matches!(spec.form, Form::Audio | Form::Sofa))
+        self.asset_options().next()
     }
 
-    pub(crate) fn asset_key(&self) -> Option<String> {
-        match self.option(self.asset_option()?.name) {
+    pub(crate) fn asset_options(&self) -> impl Iterator<Item = &'static OptionSpec> + use<> {
+        self.option_specs().iter().filter(|spec| matches!(spec.form, Form::Audio | Form::Sofa))
+    }
+
+    pub(crate) fn asset_key(&self, option: &OptionSpec) -> Option<String> {
+        match self.option(option.name) {
             Value::Text(key) => Some(key),
             _ => None,
         }
+    }
+
+    pub(crate) fn asset_keys(&self) -> impl Iterator<Item = String> {
+        self.asset_options().filter_map(|option| self.asset_key(option))
     }
 
     pub(crate) fn typed<T: NodeKind>(&self) -> Option<&T> {

@@ -94,7 +94,7 @@ pub(super) fn body(json: &Json, loader: &mut Loader) -> Result<Patch> {
     for (key, json) in assets {
         let asset = loader.asset(json).map_err(|error| {
             let error = error.within(format!("asset {}", quoted(key)));
-            match patch.all_nodes().iter().find(|(_, node)| node.asset_key().as_ref() == Some(key)) {
+            match patch.all_nodes().iter().find(|(_, node)| node.asset_keys().any(|own| own == *key)) {
                 Some((path, _)) => error.at_node(path),
                 None => error,
             }

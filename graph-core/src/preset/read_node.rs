@@ -85,8 +85,9 @@ fn options(node: &mut Node, json: &Json) -> Result<()> {
 fn value(form: Form, json: &Json) -> Result<Value> {
     Ok(match form {
         Form::Switch => Value::Switch(json.switch()?),
-        Form::Number(_) | Form::Count(..) => Value::Number(json.number()?),
+        Form::Number(_) | Form::Count(..) | Form::Among(_) => Value::Number(json.number()?),
         Form::Choice(_) | Form::Audio | Form::Sofa | Form::Code => Value::Text(json.text()?.to_owned()),
+        Form::Choices(..) => Value::Texts(json.each(|name| name.text().map(str::to_owned))?),
         Form::Numbers(..) => Value::Numbers(json.each(Json::number)?),
         Form::Matrix | Form::Points => Value::Rows(json.each(|row| row.each(Json::number))?),
         Form::Knobs => {

@@ -108,6 +108,7 @@ pub(crate) fn value(value: Value) -> Json {
         Value::Switch(on) => json!(on),
         Value::Number(value) => number(value),
         Value::Text(text) => json!(text),
+        Value::Texts(texts) => json!(texts),
         Value::Numbers(list) => numbers(&list),
         Value::Rows(rows) => rows.iter().map(|row| numbers(row)).collect(),
         Value::Wave { terms, normalize } => object([

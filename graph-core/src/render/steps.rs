@@ -191,6 +191,7 @@ fn call<T>(
         clock: pass.clock,
         time: instance.time(pass.clock),
         is_fresh: instance.is_fresh,
+        is_watched: pass.watch.is_some(),
         transport: &pass.transport,
         midi: pass.midi,
         voice_note: voice.and_then(|voice| voice.note.as_ref()),

@@ -112,7 +112,7 @@ impl Instance {
 
     /// Gives its monitor what the editor shows.
     pub(crate) fn show(&self, output: &[Block], span: Span, probe: (u64, &Scope)) {
-        self.monitor.show_params(self.params.values.iter().map(|value| value.fixed), self.process.reading());
+        self.monitor.show_params(self.params.values.iter().map(|value| value.fixed), self.process.readings());
         self.monitor.show_output(output, span, probe);
     }
 

@@ -34,11 +34,11 @@ pub struct Monitor {
     /// For each output, the peak of each channel since it was last read.
     levels: Arc<[Vec<AtomicF32>]>,
     params: Arc<[AtomicF32]>,
-    reading: Arc<AtomicF32>,
+    readings: Arc<[AtomicF32; 2]>,
     /// Within a voice: the serial number of the note that it last started.
     played: Arc<AtomicU64>,
     fault: AtomicU8,
-    scope: Option<Scope>,
+    scope: Option<Arc<Scope>>,
 }
 
 fn zeros(count: usize) -> Vec<AtomicF32> {
@@ -51,17 +51,18 @@ impl Monitor {
             id,
             levels: outputs.iter().map(|&channels| zeros(channels)).collect(),
             params: (0..params).map(|_| AtomicF32::new(f32::NAN)).collect(),
-            reading: Arc::default(),
+            readings: Arc::new([0.0, f32::NEG_INFINITY].map(AtomicF32::new)),
             played: Arc::default(),
             fault: AtomicU8::new(0),
-            scope: has_scope.then(Scope::default),
+            scope: has_scope.then(Arc::default),
         }
     }
 
     /// For reading only: this node, with the sound that leaves its mix.
     pub(crate) fn through(&self, mix: &Self) -> Self {
-        let (params, reading, played) = (self.params.clone(), self.reading.clone(), self.played.clone());
-        Self { id: mix.id, levels: mix.levels.clone(), params, reading, played, fault: AtomicU8::new(0), scope: None }
+        let (params, readings, played) = (self.params.clone(), self.readings.clone(), self.played.clone());
+        let (levels, scope) = (mix.levels.clone(), self.scope.clone());
+        Self { id: mix.id, levels, params, readings, played, fault: AtomicU8::new(0), scope }
     }
 
     /// For each output, the peak of each channel since the last call.
@@ -74,14 +75,19 @@ impl Monitor {
         self.params.get(index).map(|value| value.load(Relaxed)).filter(|value| !value.is_nan())
     }
 
-    /// A compressor's gain reduction in dB, which is 0 or less.
+    /// A compressor's gain reduction in dB, which is 0 or less. Only upward compression gives more.
     pub fn gain_reduction_db(&self) -> f32 {
-        self.reading.load(Relaxed)
+        self.readings[0].load(Relaxed)
     }
 
-    /// Where an LFO is, in cycles. It wraps round after eight.
+    /// The level that a `dynamics` hears in dBFS, or the short-term loudness that a `limiter` gives in LUFS.
+    pub fn level_db(&self) -> f32 {
+        self.readings[1].load(Relaxed)
+    }
+
+    /// Where an LFO is in cycles, which wrap round after eight; or where a `replay` is in slices.
     pub fn cycles(&self) -> f32 {
-        self.reading.load(Relaxed)
+        self.readings[0].load(Relaxed)
     }
 
     pub(crate) fn note_played(&self, serial: u64) {
@@ -92,9 +98,9 @@ impl Monitor {
         self.played.load(Relaxed)
     }
 
-    /// What an analyser has recorded.
+    /// What an analyser or a filter has recorded.
     pub fn scope(&self) -> Option<&Scope> {
-        self.scope.as_ref()
+        self.scope.as_deref()
     }
 
     pub(crate) fn probe_key(&self, output: usize) -> u64 {
@@ -110,9 +116,9 @@ impl Monitor {
         self.fault.store(fault as u8, Relaxed);
     }
 
-    pub(crate) fn show_params(&self, values: impl Iterator<Item = f32>, reading: f32) {
+    pub(crate) fn show_params(&self, values: impl Iterator<Item = f32>, readings: [f32; 2]) {
         self.params.iter().zip(values).for_each(|(shown, value)| shown.store(value, Relaxed));
-        self.reading.store(reading, Relaxed);
+        self.readings.iter().zip(readings).for_each(|(shown, value)| shown.store(value, Relaxed));
     }
 
     /// `blocks` holds all outputs, and `probe` is the bridge's key and scope.
@@ -124,7 +130,7 @@ impl Monitor {
                 level.store(level.load(Relaxed).max(f32::from_bits(peak)), Relaxed);
             }
             let probed = (probe.0 == self.probe_key(output)).then_some(probe.1);
-            self.scope.iter().chain(probed).for_each(|scope| scope.record(channels, span));
+            self.scope().into_iter().chain(probed).for_each(|scope| scope.record(channels, span));
             blocks = rest;
         }
     }

@@ -38,12 +38,13 @@ impl Sink {
 #[derive(Default)]
 pub(super) struct Junctions {
     /// The path of each one's node, and what leads into it.
-    all: Vec<(Arc<str>, Vec<(Source, Amount)>)>,
+    all: Vec<(Arc<str>, Vec<Feed>)>,
     /// What leads into vertices.
-    ends: Vec<((Source, Amount), usize, Slot, bool)>,
+    ends: Vec<(Feed, usize, Slot, bool)>,
 }
 
 type Output = (usize, usize);
+type Feed = (Source, Amount);
 
 impl Junctions {
     pub(super) fn add(&mut self, node: Arc<str>) -> usize {
@@ -114,7 +115,7 @@ impl Junctions {
     }
 }
 
-fn outputs((source, amount): (Source, Amount), reach: &[Vec<(Output, Amount)>]) -> Vec<(Output, Amount)> {
+fn outputs((source, amount): Feed, reach: &[Vec<(Output, Amount)>]) -> Vec<(Output, Amount)> {
     match source {
         Source::Output(vertex, output) => vec![((vertex, output), amount)],
         Source::Junction(junction) => reach[junction].iter().map(|each| (each.0, each.1.then(amount))).collect(),

@@ -11,7 +11,7 @@ use crate::error::{Error, Result, quoted, unknown};
 use crate::kinds::internal;
 use crate::node::catalogue::Role;
 use crate::node::channel_rule::{ChannelRule, Channels, Interpretation};
-use crate::node::table::Form;
+use crate::node::table::{Form, OptionSpec};
 use crate::patch::node::Node;
 use crate::schedule::drive::{Drive, ParamPlan};
 use crate::schedule::{INPUT, MASTER, SIDECHAIN};
@@ -80,7 +80,11 @@ impl Lowering<'_> {
         let (role, params) = (node.kind().role, self.params(scope, node, driven)?);
         let mut vertex =
             Vertex { role, channels: node.channels, ..scope.vertex(node, Job::Node, node.options.clone()) };
-        (vertex.setup.asset, vertex.setup.playback) = (self.asset(scope, node)?, node.playback.clone());
+        for (asset, option) in vertex.setup.assets.iter_mut().zip(node.asset_options()) {
+            *asset = self.asset(scope, node, option)?;
+        }
+        node.options.check_assets(&vertex.setup)?;
+        vertex.setup.playback = node.playback.clone();
         vertex.setup.copy = scope.copies.last().copied().filter(|_| role == Role::Copy);
         vertex.setup.synced = params.first().and_then(|plan| plan.drive.synced());
         node.options.check()?;
@@ -163,11 +167,8 @@ impl Lowering<'_> {
         Some(self.push(mix))
     }
 
-    fn asset(&mut self, scope: &Scope, node: &Node) -> Result<Option<Arc<Content>>> {
-        let (Some(option), Some(key)) = (node.asset_option().filter(|option| node.uses(option.name)), node.asset_key())
-        else {
-            return Ok(None);
-        };
+    fn asset(&mut self, scope: &Scope, node: &Node, option: &OptionSpec) -> Result<Option<Arc<Content>>> {
+        let Some(key) = node.asset_key(option).filter(|_| node.uses(option.name)) else { return Ok(None) };
         let Some(asset) = self.patch.assets.get(&key) else {
             return Err(unknown("asset", &key, self.patch.assets.keys().map(String::as_str)));
         };

@@ -86,7 +86,7 @@ impl Scope {
         let setup = Setup {
             sample_rate: self.sample_rate(),
             browser_exact: self.browser_exact,
-            asset: None,
+            assets: Default::default(),
             inputs: vec![1; options.inputs().len()],
             outputs: vec![1; options.outputs().len()],
             playback: Default::default(),

@@ -5,10 +5,10 @@ use crate::kinds::prelude::*;
 
 pub(crate) static KIND: Kind = Kind {
     name: "biquad",
-    title: "Filter",
+    title: "Biquad",
     family: Family::Filter,
-    summary: "A biquad: low-pass, high-pass, band-pass, shelf, bell, notch or all-pass.",
-    words: &["eq", "equalizer", "low-pass", "high-pass", "band-pass", "shelf", "notch", "bell"],
+    summary: "The browser's filter: low-pass, high-pass, band-pass, shelf, bell, notch or all-pass.",
+    words: &["web audio", "browser filter"],
     picture: Picture::Response,
     start: || vec![("frequency", Value::Number(1000.0))],
     web: Web::Standard("BiquadFilterNode"),

@@ -1,4 +1,7 @@
 //! Filters.
 
 pub(crate) mod biquad;
+pub(crate) mod crossover;
+pub(crate) mod equalizer;
 pub(crate) mod iir;
+pub(crate) mod multimode;

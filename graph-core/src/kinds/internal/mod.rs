@@ -61,6 +61,22 @@ impl Lagging {
     pub(super) fn new(frames: usize, channels: usize) -> Self {
         Self { frames, rings: (0..channels).map(|_| Ring::new(frames + 8 * QUANTUM, QUANTUM)).collect() }
     }
+
+    #[inline(always)]
+    pub(super) fn delay<S: Simd>(&mut self, simd: S, blocks: &mut [Block], span: Span) {
+        for (ring, block) in self.rings.iter_mut().zip(blocks) {
+            ring.write(&block[span.frames()]);
+            Self::read(simd, ring.since(span.len + self.frames), block, span);
+        }
+    }
+
+    #[inline(always)]
+    fn read<S: Simd>(simd: S, delayed: &[f32], output: &mut Block, span: Span) {
+        let delayed = &delayed[..QUANTUM];
+        for k in span.vectors() {
+            output.store(k, f32x16::from_slice(simd, &delayed[k * LANES..][..LANES]));
+        }
+    }
 }
 
 impl Render for Lagging {
@@ -68,10 +84,7 @@ impl Render for Lagging {
     fn render<S: Simd>(&mut self, simd: S, cx: &mut Context, output: &mut [Block]) {
         for ((ring, input), output) in self.rings.iter_mut().zip(cx.input(0)).zip(output) {
             ring.write(&input[cx.span.frames()]);
-            let delayed = &ring.since(cx.span.len + self.frames)[..QUANTUM];
-            for k in cx.span.vectors() {
-                output.store(k, f32x16::from_slice(simd, &delayed[k * LANES..][..LANES]));
-            }
+            Self::read(simd, ring.since(cx.span.len + self.frames), output, cx.span);
         }
     }
 

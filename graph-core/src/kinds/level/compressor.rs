@@ -7,10 +7,10 @@ use crate::kinds::prelude::*;
 
 pub(crate) static KIND: Kind = Kind {
     name: "compressor",
-    title: "Compressor",
+    title: "Web compressor",
     family: Family::Level,
-    summary: "Turns loud passages down. With a wire into its key input, it ducks under another sound.",
-    words: &["dynamics", "ducking", "duck"],
+    summary: "The browser's compressor, with a key input added.",
+    words: &["web audio", "browser compressor"],
     picture: Picture::Compression,
     card_options: Some(&[]),
     web: Web::Compressor,
@@ -139,7 +139,7 @@ impl Render for Compressing {
         };
         self.delay.render(simd, cx, output);
         for k in cx.span.vectors() {
-            let manual = math::exp2(cx.param(5).load(simd, k) * (1.0 / math::DB_PER_OCTAVE as f32));
+            let manual = math::gain_of(cx.param(5).load(simd, k));
             let gain = block.load(simd, k) * automatic.load(simd, k) * manual;
             for output in &mut *output {
                 output.store(k, output.load(simd, k) * gain);

@@ -1,6 +1,7 @@
-//! The standard's WaveShaperNode.
+//! The standard's WaveShaperNode, with a drive that keeps the loudness, and a bias.
 
 use crate::dsp::oversample::{self, Oversampler, Shaper};
+use crate::dsp::svf::{self, Cascade, Plain};
 use crate::kinds::internal::Pass;
 use crate::kinds::prelude::*;
 
@@ -9,17 +10,20 @@ pub(crate) static KIND: Kind = Kind {
     title: "Shaper",
     family: Family::Level,
     summary: "Distorts through a curve, with oversampling against aliasing.",
-    words: &["distortion", "saturation", "overdrive", "clip", "fuzz"],
+    words: &["distortion", "waveshaper", "overdrive", "fuzz", "drive", "curve"],
     picture: Picture::Curve,
-    start: || vec![("curve", soft_curve())],
+    start: || {
+        let (drive, on) = (Value::Number(9.0), Value::Switch(true));
+        vec![("curve", soft_curve()), ("oversample", Value::text("4x")), ("drive", drive), ("blockDc", on)]
+    },
     web: Web::Shaper,
     create: WaveShaper::create,
     ..Kind::PLAIN
 };
 
-/// A gentle hyperbolic tangent, with few enough digits to be read in a preset.
+/// A hyperbolic tangent that leaves soft sound as it is, with few enough digits to be read in a preset.
 fn soft_curve() -> Value {
-    let point = |index: i32| ((2.0 * (f64::from(index) / 128.0 - 1.0)).tanh() / 2f64.tanh() * 1e6).round() / 1e6;
+    let point = |index: i32| ((3.0 * (f64::from(index) / 128.0 - 1.0)).tanh() / 3.0 * 1e6).round() / 1e6;
     Value::Numbers((0..=256).map(point).collect())
 }
 
@@ -32,15 +36,49 @@ choice!(
 );
 
 options! {
-    struct WaveShaper {
+    pub(crate) struct WaveShaper {
         /// The output for inputs evenly spaced from -1 to 1. Without it the sound passes unchanged.
         "curve" => curve: Option<Arc<[f64]>> = None, Form::Numbers(2, 1 << 20);
         /// Applies the curve at a higher rate, at the cost of latency.
         "oversample" => oversample: Oversample = Oversample::None, Oversample::FORM;
+        /// Takes out the constant that a lopsided curve or a bias makes, by a high-pass at 10 Hz.
+        "blockDc" => blocks_dc: bool = false, Form::Switch;
     }
 }
 
+pub(crate) const DC_CORNER_HZ: f32 = 10.0;
+pub(crate) const DRIVE_DB: (f32, f32) = (-24.0, 48.0);
+/// The make-up is worked out at every decibel of drive, for noise of this level.
+const KEPT_LEVEL: f32 = 0.1;
+
+const PARAMS: &[ParamSpec] = &[
+    ParamSpec::new(
+        "drive",
+        Unit::Decibels,
+        0.0,
+        (0.0, 36.0),
+        "Gain into the curve, taken back after it so that the loudness stays.",
+    )
+    .within(DRIVE_DB.0, DRIVE_DB.1),
+    ParamSpec::new("bias", Unit::Plain, 0.0, (-0.5, 0.5), "Moves the sound along the curve, for even harmonics.")
+        .within(-1.0, 1.0),
+    ParamSpec::MIX,
+];
+
 impl WaveShaper {
+    /// The gain after the curve, at each decibel of drive.
+    pub(crate) fn makeups(&self) -> Vec<f32> {
+        self.curve.as_ref().map(|points| Curve::new(points).makeups()).unwrap_or_default()
+    }
+
+    /// What it makes of each input, at these parameter values.
+    pub(crate) fn shaped(&self, params: &[f32], inputs: &[f32]) -> Vec<f32> {
+        let Some(curve) = self.curve.as_deref().map(Curve::new) else { return inputs.to_vec() };
+        let (gain, makeup) = (math::db_to_gain(params[0].into()) as f32, makeup_at(&curve.makeups(), params[0]));
+        let rest = curve.at(params[1]) - curve.at(0.0);
+        inputs.iter().map(|input| makeup * (curve.at(gain * input + params[1]) - rest)).collect()
+    }
+
     /// `Some(true)` at four times the rate.
     fn oversampling(&self) -> Option<bool> {
         (self.curve.is_some() && self.oversample != Oversample::None).then_some(self.oversample == Oversample::Fourfold)
@@ -49,7 +87,7 @@ impl WaveShaper {
 
 impl NodeKind for WaveShaper {
     fn params(&self) -> Params {
-        const { &[ParamSpec::MIX] }.into()
+        PARAMS.into()
     }
 
     fn sounds_alone(&self) -> bool {
@@ -60,20 +98,39 @@ impl NodeKind for WaveShaper {
         self.oversampling().map_or(0, oversample::latency)
     }
 
+    fn time_constant_frames(&self, _: &[f32], sample_rate: f64) -> Option<f64> {
+        self.blocks_dc.then(|| svf::time_constant_frames(&dc_filter(sample_rate), &[DC_CORNER_HZ]))
+    }
+
     fn bytes(&self, setup: &Setup) -> (usize, usize) {
         (self.curve.as_ref().map_or(0, |curve| 8 * curve.len()) + setup.inputs[0] * 32_000, 0)
     }
 
     fn build(&self, setup: &Setup, _: Level) -> Box<dyn Process> {
         let Some(curve) = &self.curve else { return Pass.boxed() };
-        match self.oversampling() {
-            None => Curve::new(curve).boxed(),
-            Some(fourfold) => {
-                let channels = (0..setup.inputs[0]).map(|_| Oversampler::new(fourfold)).collect();
-                Oversampled { curve: Curve::new(curve), channels }.boxed()
-            }
-        }
+        let (curve, channels) = (Curve::new(curve), setup.inputs[0]);
+        let oversamplers =
+            self.oversampling().into_iter().flat_map(|by| (0..channels).map(move |_| Oversampler::new(by)));
+        let shaping = Shaping {
+            makeups: curve.makeups(),
+            curve,
+            is_fourfold: self.oversampling() == Some(true),
+            oversamplers: oversamplers.collect(),
+            dc_filter: self.blocks_dc.then(|| Cascade::new(dc_filter(setup.sample_rate), channels)),
+        };
+        if self.blocks_dc || self.oversampling().is_some() { shaping.boxed() } else { Forgetful(shaping).boxed() }
     }
+}
+
+fn dc_filter(sample_rate: f64) -> Plain {
+    Plain::new(sample_rate, [(svf::Pass::High, 0)])
+}
+
+#[inline(always)]
+fn makeup_at(makeups: &[f32], drive: f32) -> f32 {
+    let place = drive - DRIVE_DB.0;
+    let index = (place as usize).min(makeups.len() - 2);
+    makeups[index] + (makeups[index + 1] - makeups[index]) * (place - index as f32)
 }
 
 struct Curve {
@@ -84,6 +141,27 @@ struct Curve {
 impl Curve {
     fn new(points: &[f64]) -> Self {
         Self { lines: points.windows(2).map(|ends| [ends[0] as f32, ends[1] as f32 - ends[0] as f32]).collect() }
+    }
+
+    fn at(&self, input: f32) -> f32 {
+        let place = (input.clamp(-1.0, 1.0) + 1.0) * (self.lines.len() as f32 / 2.0);
+        let segment = (place as usize).min(self.lines.len() - 1);
+        self.lines[segment][0] + self.lines[segment][1] * (place - segment as f32)
+    }
+
+    fn makeups(&self) -> Vec<f32> {
+        // Evenly likely values of a logistic distribution, whose tails are like those of music.
+        let noise: Vec<f32> =
+            (0..128).map(|at| 0.55 * KEPT_LEVEL * ((at as f32 + 0.5) / (127.5 - at as f32)).ln()).collect();
+        let spread = |db: i32| {
+            let gain = math::db_to_gain(db.into()) as f32;
+            let shaped = noise.iter().map(|frame| f64::from(self.at(gain * frame)));
+            let (sum, squares) =
+                shaped.fold((0.0, 0.0), |(sum, squares), frame| (sum + frame, squares + frame * frame));
+            (squares - sum * sum / noise.len() as f64).max(1e-12).sqrt()
+        };
+        let plain = spread(0);
+        (DRIVE_DB.0 as i32..=DRIVE_DB.1 as i32).map(|db| (plain / spread(db)).clamp(0.003, 16.0) as f32).collect()
     }
 }
 
@@ -107,37 +185,95 @@ impl Shaper for Curve {
     }
 }
 
-impl Render for Curve {
-    const DEPENDS_ON: DependsOn = DependsOn::Present;
+/// A curve with a bias for each frame that it is given, and with what that bias alone would give.
+struct Biased<'a> {
+    curve: &'a Curve,
+    bias: Option<[[f32; 2 * QUANTUM]; 2]>,
+}
 
+impl Shaper for Biased<'_> {
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, cx: &mut Context, output: &mut [Block]) {
-        for (output, input) in output.iter_mut().zip(cx.input(0)) {
-            output.copy(simd, input, cx.span);
-            self.shape(simd, &mut output[..cx.span.vectors().end * LANES]);
-        }
+    fn shape<S: Simd>(&self, simd: S, frames: &mut [f32]) {
+        let add =
+            |frames: &mut [f32], more: &[f32]| frames.iter_mut().zip(more).for_each(|(frame, more)| *frame += more);
+        self.bias.iter().for_each(|[bias, _]| add(frames, bias));
+        self.curve.shape(simd, frames);
+        self.bias.iter().for_each(|[_, rest]| add(frames, rest));
     }
 }
 
-struct Oversampled {
+struct Shaping {
     curve: Curve,
-    channels: Vec<Oversampler>,
+    makeups: Vec<f32>,
+    is_fourfold: bool,
+    /// One for each channel, or none.
+    oversamplers: Vec<Oversampler>,
+    dc_filter: Option<Cascade<Plain>>,
 }
 
-impl Render for Oversampled {
+impl Shaping {
+    #[inline(always)]
+    fn bias<S: Simd>(&self, simd: S, bias: Signal, span: Span) -> [[f32; 2 * QUANTUM]; 2] {
+        let (mut lines, mut zero, shift) = ([[0.0; 2 * QUANTUM]; 2], [0.0; LANES], usize::from(self.is_fourfold));
+        let frames = (span.vectors().end * LANES) << shift;
+        (0..frames).for_each(|frame| lines[0][frame] = bias.at(frame >> shift));
+        lines[1] = lines[0];
+        self.curve.shape(simd, &mut lines[1][..frames]);
+        self.curve.shape(simd, &mut zero);
+        lines[1].iter_mut().for_each(|rest| *rest = zero[0] - *rest);
+        lines
+    }
+}
+
+impl Render for Shaping {
     #[inline(always)]
     fn render<S: Simd>(&mut self, simd: S, cx: &mut Context, output: &mut [Block]) {
-        for ((oversampler, input), output) in self.channels.iter_mut().zip(cx.input(0)).zip(output) {
-            output.copy(simd, input, cx.span);
-            oversampler.run(simd, &self.curve, output, cx.span.len);
+        let ([drive, bias], span) = (cx.params(), cx.span);
+        let is_driven = !matches!(drive, Signal::Fixed(0.0));
+        let bias = if matches!(bias, Signal::Fixed(0.0)) { None } else { Some(self.bias(simd, bias, span)) };
+        let (shaper, mut makeups) = (Biased { curve: &self.curve, bias }, Block::ZERO);
+        match drive {
+            Signal::Fixed(drive) => makeups.splat(simd, makeup_at(&self.makeups, drive)),
+            Signal::Frames(drive) => {
+                span.frames().for_each(|frame| makeups[frame] = makeup_at(&self.makeups, drive[frame]))
+            }
+        }
+        for (channel, (output, input)) in output.iter_mut().zip(cx.input(0)).enumerate() {
+            output.copy(simd, input, span);
+            for k in span.vectors().filter(|_| is_driven) {
+                output.store(k, output.load(simd, k) * math::gain_of(drive.load(simd, k)));
+            }
+            match self.oversamplers.get_mut(channel) {
+                Some(oversampler) => oversampler.run(simd, &shaper, output, span.len),
+                None => shaper.shape(simd, &mut output[..span.vectors().end * LANES]),
+            }
+            for k in span.vectors().filter(|_| is_driven) {
+                output.store(k, output.load(simd, k) * makeups.load(simd, k));
+            }
+        }
+        if let Some(filter) = &mut self.dc_filter {
+            filter.run(simd, &[Signal::Fixed(DC_CORNER_HZ)], output, span, &mut cx.scratch.svf);
         }
     }
 
     fn reset(&mut self) {
-        self.channels.iter_mut().for_each(Oversampler::clear);
+        self.oversamplers.iter_mut().for_each(Oversampler::clear);
+        self.dc_filter.iter_mut().for_each(Cascade::clear);
     }
 
     fn is_at_rest(&self, silent_frames: u64) -> bool {
-        silent_frames > 2 * oversample::latency(true) as u64 + 4
+        silent_frames > 2 * oversample::latency(true) as u64 + 4 && self.dc_filter.iter().all(Cascade::is_spent)
+    }
+}
+
+/// A shaper with no filters in it.
+struct Forgetful(Shaping);
+
+impl Render for Forgetful {
+    const DEPENDS_ON: DependsOn = DependsOn::Present;
+
+    #[inline(always)]
+    fn render<S: Simd>(&mut self, simd: S, cx: &mut Context, output: &mut [Block]) {
+        self.0.render(simd, cx, output);
     }
 }

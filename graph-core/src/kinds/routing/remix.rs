@@ -9,7 +9,7 @@ pub(crate) static KIND: Kind = Kind {
     title: "Remix",
     family: Family::Routing,
     summary: "Converts one speaker layout to another, such as 7.1 to stereo, or applies a matrix.",
-    words: &["matrix", "downmix", "upmix", "surround"],
+    words: &["matrix", "downmix", "upmix", "surround", "5.1", "7.1", "mono"],
     picture: Picture::Matrix,
     web: Web::Matrix,
     create: Remix::create,
@@ -28,6 +28,8 @@ enum Speaker {
     Rls,
     Rrs,
     Rc,
+    M,
+    S,
 }
 
 macro_rules! layouts {
@@ -61,6 +63,7 @@ layouts! {
     F3R2Lfe = "3F2-LFE": [L, R, C, Lfe, Ls, Rs];
     F3R3Lfe = "3F3R-LFE": [L, R, C, Lfe, Rc, Ls, Rs];
     F3R4Lfe = "3F4-LFE": [L, R, C, Lfe, Rls, Rrs, Ls, Rs];
+    MidSide = "MID-SIDE": [M, S];
 }
 
 options! {
@@ -81,6 +84,11 @@ fn share(speaker: Speaker, to: Speaker, present: &[Speaker]) -> f64 {
         return f64::from(speaker == to);
     }
     let (neighbours, gain): (&[Speaker], f64) = match speaker {
+        // The mid is the mean of the two sides, so a sound in the middle keeps its level there.
+        R if to == S => return -0.5,
+        L | R if present.contains(&M) => return 0.5,
+        S => return share(L, to, present) - share(R, to, present),
+        M => (&[L, R], 1.0),
         Lfe => (&[], 0.0),
         C => (&[L, R], ROOT),
         L | R => (&[C], ROOT),

@@ -71,7 +71,7 @@ impl NodeKind for BufferSource {
     }
 
     fn build(&self, setup: &Setup, _: Level) -> Box<dyn Process> {
-        let Some((asset, original)) = setup.asset.as_ref().and_then(|asset| Some((asset, asset.shared_audio()?)))
+        let Some((asset, original)) = setup.assets[0].as_ref().and_then(|asset| Some((asset, asset.shared_audio()?)))
         else {
             return Silence.boxed();
         };

@@ -27,7 +27,7 @@ pub(super) struct Binaural {
 
 impl Binaural {
     pub(super) fn new(setup: &Setup) -> Self {
-        let own = setup.asset.as_ref().and_then(|asset| Some((asset.fingerprint, asset.head()?)));
+        let own = setup.assets[0].as_ref().and_then(|asset| Some((asset.fingerprint, asset.head()?)));
         let filters = FILTERS.get((own.map(|own| own.0), setup.sample_rate as u32), || match own {
             Some((_, set)) => HeadFilters::new(set, setup.sample_rate),
             None => HeadFilters::new(&sofa::kemar(), setup.sample_rate),

@@ -1,0 +1,214 @@
+//! An algorithmic reverb: early reflections, three stages that scatter them, and a network of sixteen delay lines.
+//!
+//! Every mix is orthogonal and every delay a whole number of frames, so nothing is lost but what the decay asks for, and a
+//! frozen tail stays. The tail moves because the lines' mix slowly turns, which unlike a moving delay bends no pitch.
+//! Settings change once a quantum, and are ramped across it.
+
+mod lanes;
+mod line;
+mod tuning;
+
+use super::ring::Ring;
+use super::{Block, LANES, QUANTUM, Span, math, simd::*};
+use lanes::{hadamard, transpose};
+use line::Tap;
+use tuning::{BRANCHES, EARLY_SECONDS, LINE_SECONDS, LINES, MOST_SCALE, SCATTER_SECONDS, Tuning};
+pub(crate) use tuning::{MOST_PRE_DELAY, Settings, longest_path_seconds};
+
+/// Below this, what the lines hold counts as nothing.
+const SPENT: f32 = 1e-8;
+
+pub(crate) struct Network {
+    sample_rate: f64,
+    /// At the start of this quantum, and at its end.
+    from: Tuning,
+    to: Tuning,
+    settings: Settings,
+    /// How far each pair of lines has turned, in cycles.
+    turns: [f64; LINES / 2],
+    inputs: [Ring; 2],
+    scatter: [[Ring; BRANCHES]; SCATTER_SECONDS.len()],
+    lines: [Ring; LINES],
+    /// Each line's damping filter.
+    lows: [f32; LINES],
+    /// The quanta since anything was last heard.
+    quiet_quanta: usize,
+    work: Box<[Block; LINES]>,
+    branches: Box<[Block; BRANCHES]>,
+}
+
+/// Of the quantum, the part that has passed at each frame of a vector.
+#[inline(always)]
+fn progress<S: Simd>(simd: S, span: Span, k: usize) -> f32x16<S> {
+    (math::ramp(simd) + (span.offset + k * LANES) as f32) * (1.0 / QUANTUM as f32)
+}
+
+#[inline(always)]
+fn between<S: Simd>(progress: f32x16<S>, from: f32, to: f32) -> f32x16<S> {
+    progress.mul_add(to - from, from)
+}
+
+impl Network {
+    pub(crate) fn new(sample_rate: f64) -> Self {
+        let ring = |seconds: f32| Ring::new((f64::from(seconds) * sample_rate) as usize + 4 * QUANTUM, 2 * QUANTUM);
+        let settings = Settings::default();
+        let tuning = Tuning::new(&settings, sample_rate);
+        Self {
+            sample_rate,
+            from: tuning,
+            to: tuning,
+            settings,
+            turns: Default::default(),
+            inputs: [(); 2].map(|()| ring(MOST_PRE_DELAY + MOST_SCALE * EARLY_SECONDS[BRANCHES - 1])),
+            scatter: SCATTER_SECONDS.map(|stage| stage.map(|seconds| ring(MOST_SCALE * seconds))),
+            lines: LINE_SECONDS.map(|seconds| ring(MOST_SCALE * seconds)),
+            lows: [0.0; _],
+            quiet_quanta: usize::MAX,
+            work: Box::new([Block::ZERO; _]),
+            branches: Box::new([Block::ZERO; _]),
+        }
+    }
+
+    pub(crate) fn bytes(sample_rate: f64) -> usize {
+        let seconds = MOST_SCALE * LINE_SECONDS.iter().chain(SCATTER_SECONDS.as_flattened()).sum::<f32>();
+        (f64::from(seconds + 2.0 * (MOST_PRE_DELAY + 0.1)) * sample_rate) as usize * size_of::<f32>() + 200_000
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.inputs.iter_mut().chain(self.scatter.as_flattened_mut()).chain(&mut self.lines).for_each(Ring::clear);
+        (self.lows, self.quiet_quanta) = ([0.0; _], usize::MAX);
+    }
+
+    pub(crate) fn is_spent(&self) -> bool {
+        let seconds = f64::from(MOST_PRE_DELAY + longest_path_seconds(1.0));
+        self.quiet_quanta as f64 > seconds * self.sample_rate / QUANTUM as f64 + 4.0
+    }
+
+    /// Takes settings at once, while there is nothing to hear.
+    pub(crate) fn start(&mut self, settings: Settings) {
+        (self.settings, self.to) = (settings, Tuning::new(&settings, self.sample_rate));
+        self.turns = std::array::from_fn(|pair| 0.07 + 0.381_966 * pair as f64);
+        self.turn();
+    }
+
+    /// Starts a quantum, in which it moves towards these settings.
+    pub(crate) fn steer(&mut self, wanted: Settings) {
+        self.from = self.to;
+        let seconds = (QUANTUM as f64 / self.sample_rate) as f32;
+        if self.settings != wanted || !self.to.has_arrived {
+            self.settings.approach(&wanted, seconds);
+            self.to = Tuning::new(&self.settings, self.sample_rate).reached_from(&self.from);
+        }
+        for (turn, hertz) in self.turns.iter_mut().zip(self.settings.turning_hertz()) {
+            // At a very low sample rate, a quantum is too long for a straight line to follow the circle.
+            *turn = (*turn + f64::from((hertz * seconds).clamp(-0.02, 0.02))).rem_euclid(1.0);
+        }
+        self.turn();
+        self.quiet_quanta = self.quiet_quanta.saturating_add(1);
+    }
+
+    fn turn(&mut self) {
+        self.to.turns = self.turns.map(|turn| (std::f32::consts::TAU * turn as f32).sin_cos());
+    }
+
+    /// From two inputs, gives each output a tail that is unrelated to the others'.
+    #[inline(always)]
+    pub(crate) fn run<S: Simd>(&mut self, simd: S, input: &[Block; 2], outputs: &mut [Block], span: Span) {
+        self.reflect(simd, input, outputs, span);
+        for stage in 0..SCATTER_SECONDS.len() {
+            mix(simd, &mut self.branches, span);
+            for (branch, (ring, block)) in self.scatter[stage].iter_mut().zip(&mut *self.branches).enumerate() {
+                ring.write(&block[span.frames()]);
+                let taps = [&self.from, &self.to].map(|tuning| tuning.scatter[stage][branch]);
+                Tap::read(simd, taps, ring, span.len, span, block);
+            }
+        }
+        self.circulate(simd, span);
+        let mut loudest = f32x16::splat(simd, 0.0);
+        for k in span.vectors() {
+            let gain = between(progress(simd, span, k), self.from.late, self.to.late);
+            for (channel, output) in outputs.iter_mut().enumerate() {
+                // Seven and sixteen have no common factor, so every line is used before any is used again.
+                let late = self.work[(3 + 7 * channel) % LINES].load(simd, k);
+                let sign = if channel < LINES { gain } else { -gain };
+                output.store(k, late.mul_add(sign, output.load(simd, k)));
+            }
+            let heard =
+                (input[0].load(simd, k).abs() + input[1].load(simd, k).abs()) + self.work[3].load(simd, k).abs();
+            let is_inside = (math::ramp(simd) + (k * LANES) as f32).simd_lt(span.len as f32);
+            loudest = is_inside.select(loudest.max(heard), loudest);
+        }
+        if loudest.reduce_max() > SPENT {
+            self.quiet_quanta = 0;
+        }
+    }
+
+    /// Leaves the early reflections in the branches, and their sums in the outputs.
+    #[inline(always)]
+    fn reflect<S: Simd>(&mut self, simd: S, input: &[Block; 2], outputs: &mut [Block], span: Span) {
+        for (ring, input) in self.inputs.iter_mut().zip(input) {
+            ring.write(&input[span.frames()]);
+        }
+        for (branch, block) in self.branches.iter_mut().enumerate() {
+            let taps = [self.from.early_taps[branch], self.to.early_taps[branch]];
+            Tap::read(simd, taps, &self.inputs[branch % 2], span.len, span, block);
+        }
+        for k in span.vectors() {
+            let gain = between(progress(simd, span, k), self.from.early, self.to.early);
+            for (channel, output) in outputs.iter_mut().enumerate() {
+                // Three reflections are from its own side, and one is from across the room.
+                let branch = |step: usize| self.branches[(channel + step) % BRANCHES].load(simd, k);
+                output.store(k, (branch(0) - branch(2) + branch(4) + branch(7 - 2 * (channel % 2))) * gain);
+            }
+        }
+    }
+
+    /// Leaves in `work` what goes into the lines, which is also the late sound.
+    #[inline(always)]
+    fn circulate<S: Simd>(&mut self, simd: S, span: Span) {
+        let (from, to) = (&self.from, &self.to);
+        for (line, block) in self.work.iter_mut().enumerate() {
+            Tap::read(simd, [from.lines[line], to.lines[line]], &self.lines[line], 0, span, block);
+        }
+        let (zero, load) = (f32x16::splat(simd, 0.0), |lanes: &[f32; LINES]| f32x16::load_array_ref(simd, lanes));
+        let (mut low, first_keep) = (load(&self.lows), load(&from.damping));
+        let keep_step = (load(&to.damping) - first_keep) * (1.0 / QUANTUM as f32);
+        for k in span.vectors() {
+            let mut rows = [zero; LINES];
+            rows.iter_mut().zip(&*self.work).for_each(|(row, block)| *row = block.load(simd, k));
+            transpose(&mut rows);
+            for (frame, row) in (k * LANES..span.len).zip(&mut rows) {
+                let keep = keep_step.mul_add((span.offset + frame) as f32, first_keep);
+                low = low.mul_add(keep, row.mul_add(-keep, *row));
+                *row = low;
+            }
+            transpose(&mut rows);
+            let progress = progress(simd, span, k);
+            let feed = between(progress, from.feed, to.feed);
+            for (pair, [first, second]) in rows.as_chunks_mut().0.iter_mut().enumerate() {
+                let (before, after) = (from.turns[pair], to.turns[pair]);
+                let (sin, cos) = (between(progress, before.0, after.0), between(progress, before.1, after.1));
+                (*first, *second) = (*first * cos - *second * sin, *first * sin + *second * cos);
+            }
+            for (branch, block) in self.branches.iter().enumerate() {
+                // Spread unevenly, so that the mix sends no two lines the same sound.
+                let line = [0, 3, 5, 6, 9, 10, 14, 12][branch];
+                rows[line] = block.load(simd, k).mul_add(feed, rows[line]);
+            }
+            hadamard(&mut rows);
+            rows.iter().zip(&mut *self.work).for_each(|(&row, block)| block.store(k, row));
+        }
+        low.store_array(&mut self.lows);
+        self.lines.iter_mut().zip(&*self.work).for_each(|(ring, block)| ring.write(&block[span.frames()]));
+    }
+}
+
+#[inline(always)]
+fn mix<S: Simd>(simd: S, blocks: &mut [Block; BRANCHES], span: Span) {
+    for k in span.vectors() {
+        let mut rows = [f32x16::splat(simd, 0.0); BRANCHES];
+        rows.iter_mut().zip(&*blocks).for_each(|(row, block)| *row = block.load(simd, k));
+        hadamard(&mut rows);
+        rows.iter().zip(&mut *blocks).for_each(|(&row, block)| block.store(k, row));
+    }
+}
