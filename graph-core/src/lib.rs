@@ -50,7 +50,7 @@ pub use format::Format;
 pub use kinds::KINDS;
 pub use limits::MACROS;
 pub use node::automation::Event;
-pub use node::catalogue::{Family, Kind, Meaning, Picture, Role};
+pub use node::catalogue::{Family, Kind, Meaning, Picture, Role, Variant};
 pub use node::note::{NoteAddress, NoteEvent};
 pub use node::playback::{Playback, Trigger};
 pub use node::table::{Form, OptionSpec, ParamSpec, Range, Value};

@@ -14,7 +14,7 @@ pub fn pick<'a, T>(random: &mut Rng, items: &'a [T]) -> Option<&'a T> {
 fn within(random: &mut Rng, (low, high): (f32, f32), unit: Unit) -> f32 {
     match unit {
         Unit::Gain => 2.0 * random.f32() - 0.5,
-        Unit::Hertz => low * (high / low).powf(random.f32()),
+        Unit::Hertz if low > 0.0 => low * (high / low).powf(random.f32()),
         // Short enough to be heard in a short test, and often shorter than a quantum.
         Unit::Seconds => low + (high - low).min(0.03) * random.f32().powi(3),
         _ => low + (high - low) * random.f32(),
@@ -26,6 +26,10 @@ fn value(random: &mut Rng, spec: &OptionSpec) -> Value {
     match spec.form {
         Form::Switch => Value::Switch(random.bool()),
         Form::Choice(names) => Value::Text(names[random.usize(..names.len())].to_owned()),
+        Form::Among(numbers) => Value::Number(numbers[random.usize(..numbers.len())] as f64),
+        Form::Choices(names, most) => {
+            Value::Texts((0..random.usize(..=most)).map(|_| names[random.usize(..names.len())].to_owned()).collect())
+        }
         Form::Number(range) => Value::Number(within(random, range.knob, range.unit).into()),
         Form::Count(least, most) => Value::Number(random.usize(least..=most.min(least + 7)) as f64),
         Form::Numbers(..) if spec.name == "feedback" => Value::Numbers([vec![1.0], numbers(random, 2)].concat().into()),

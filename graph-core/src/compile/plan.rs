@@ -44,7 +44,8 @@ impl Tag {
     fn new(vertex: &Vertex, origin: Origin) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(1);
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
-        let has_scope = vertex.role == Role::Display || (vertex.is_watched && vertex.options.shows_spectrum());
+        let has_scope = matches!(vertex.role, Role::Display | Role::Input)
+            || (vertex.is_watched && vertex.options.shows_spectrum());
         let monitor = Monitor::new(id, &vertex.setup.outputs, vertex.params.len(), has_scope);
         Self { id, origin, monitor: Arc::new(monitor), clock_of: None }
     }

@@ -5,6 +5,7 @@
 
 pub(crate) mod biquad;
 mod block;
+pub(crate) mod cabinet;
 pub(crate) mod cache;
 pub(crate) mod convolve;
 pub(crate) mod dynamics;

@@ -8,7 +8,7 @@ use crate::dsp::svf::Pass;
 use crate::error::{Result, refuse};
 use crate::kinds::filter::crossover::Crossover;
 use crate::kinds::filter::equalizer::{Band, Equalizer, Part};
-use crate::kinds::filter::multimode::{Filter, Model};
+use crate::kinds::filter::multimode::Filter;
 use crate::node::table::Value;
 use crate::patch::node::Node;
 use std::f64::consts::SQRT_2;
@@ -47,7 +47,7 @@ impl Module<'_> {
             knobs.push(knob);
         }
         if let Some(crossover) = node.typed::<Crossover>() {
-            handle.outputs = self.bands(crossover, name, &knobs)?;
+            handle.outputs = self.bands(crossover, name, &knobs);
         } else {
             let sections = match node.typed::<Equalizer>() {
                 Some(equalizer) => self.equalizer(equalizer, &knobs),
@@ -77,9 +77,9 @@ impl Module<'_> {
         sections
     }
 
-    fn bands(&mut self, crossover: &Crossover, name: &str, knobs: &[String]) -> Result<Vec<String>> {
+    fn bands(&mut self, crossover: &Crossover, name: &str, knobs: &[String]) -> Vec<String> {
         if crossover.is_linear {
-            refuse!("it cannot be exported, because a browser has no filters in linear phase; switch that off");
+            self.warn("in a browser its phase is not linear, so its bands add up to an all-pass, with no latency");
         }
         let sections = |passes: &[(Pass, usize)]| -> Vec<String> {
             passes.iter().map(|&(pass, split)| plain_section(pass, &knobs[split])).collect()
@@ -90,7 +90,7 @@ impl Module<'_> {
             rest = self.biquads(&format!("{name} above"), &rest, &sections(&[(Pass::High, band); 2]));
         }
         bands.push(rest);
-        Ok(bands)
+        bands
     }
 }
 
@@ -98,13 +98,8 @@ fn filter(node: &Node, knobs: &[String]) -> Result<Vec<String>> {
     let (Some(filter), Value::Text(shape)) = (node.typed::<Filter>(), node.option("type")) else {
         return Ok(Vec::new());
     };
-    let lacks = [
-        (filter.model == Model::Ladder, "ladder; choose the clean model"),
-        (knobs[2] != "0", "drive; set that to 0"),
-        (filter.is_first_order(), "slope of 6 dB; choose 12"),
-    ];
-    if let Some((_, what)) = lacks.iter().find(|lack| lack.0) {
-        refuse!("it cannot be exported, because a browser's filters have no {what}");
+    if knobs[2] != "0" {
+        refuse!("it cannot be exported, because a browser's filters have no drive; set that to 0");
     }
     let dampings = filter.clean(48_000.0).dampings;
     Ok(dampings.into_iter().map(|damping| section(&shape, &knobs[0], &knobs[1], damping, None)).collect())

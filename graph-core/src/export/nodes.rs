@@ -69,6 +69,9 @@ impl Module<'_> {
             return Ok(Handle::simple(&name));
         }
         self.check_restart(node)?;
+        if let Some(cause) = node.options.web_lacks() {
+            refuse!("it cannot be exported, because {cause}");
+        }
         self.compare_delay(vertex, node);
         let (specs, plans) = (node.param_specs(), &self.graph.vertices[vertex].params);
         let own = specs.iter().zip(plans).filter(|(spec, _)| !spec.is_mix);

@@ -7,7 +7,6 @@ use super::params::Setting;
 use super::text;
 use crate::dsp::svf::Pass;
 use crate::error::{Result, refuse};
-use crate::kinds::level::dynamics::{Dynamics, Mode};
 use crate::kinds::level::wave_shaper::{DC_CORNER_HZ, WaveShaper};
 use crate::kinds::time::reverb::Reverb;
 use crate::node::table::Value;
@@ -15,12 +14,10 @@ use crate::patch::node::Node;
 
 impl Module<'_> {
     pub(super) fn dynamics(&mut self, vertex: usize, node: &Node, name: &str, settings: &[Setting]) -> Result<Handle> {
-        let (settings, options) = (&settings[..6], node.typed::<Dynamics>());
+        let settings = &settings[..6];
         let is_modulated = |param: usize| self.is_wired(vertex, param) || !node.params()[param].automation.is_empty();
         let lacks = [
-            (options.is_some_and(|options| options.mode != Mode::Compress), "other mode than \"compress\""),
             (self.graph.vertices[vertex].setup.inputs[1] > 0, "key input; a follower into a gain can duck"),
-            (options.is_some_and(|options| options.has_key_filter), "key filter"),
             ((0..settings.len()).any(is_modulated), "make-up gain that follows wires or automation"),
         ];
         if let Some((_, what)) = lacks.iter().find(|lack| lack.0) {

@@ -51,12 +51,15 @@ pub static KINDS: &[&Kind] = &[
     &control::lfo::KIND,
     &control::follower::KIND,
     &control::envelope::KIND,
+    &control::sample_hold::KIND,
+    &control::slew::KIND,
     &control::note::KIND,
     &control::controller::KIND,
     &control::transport::KIND,
     &group::copy::KIND,
     &tool::analyser::KIND,
     &tool::script::KIND,
+    &tool::comment::KIND,
     &group::KIND,
 ];
 
@@ -83,7 +86,7 @@ choice!(
 mod prelude {
     pub(super) use crate::dsp::{Block, LANES, QUANTUM, Signal, Span, math, simd::*};
     pub(super) use crate::error::{Result, refuse};
-    pub(super) use crate::node::catalogue::{Family, Kind, Meaning, Picture, Role, Web};
+    pub(super) use crate::node::catalogue::{Family, Kind, Meaning, Picture, Role, Variant, Web};
     pub(super) use crate::node::channel_rule::ChannelRule;
     pub(super) use crate::node::kind::{NodeKind, Setup};
     pub(super) use crate::node::process::{Context, DependsOn, Process, Render};

@@ -16,6 +16,8 @@ pub struct Kind {
     pub summary: &'static str,
     /// What else people call it, in lower case.
     pub words: &'static [&'static str],
+    /// The settings in which it has a name of its own.
+    pub variants: &'static [Variant],
     /// Its part in a graph.
     pub role: Role,
     /// What its card shows.
@@ -39,6 +41,7 @@ impl Kind {
         family: Family::Tool,
         summary: "",
         words: &[],
+        variants: &[],
         role: Role::Effect,
         picture: Picture::None,
         card_options: None,
@@ -54,13 +57,43 @@ impl Kind {
     }
 
     /// Whether its nodes can be exported for the web, though perhaps not with every option.
-    pub fn exports(&self) -> bool {
+    pub(crate) fn exports(&self) -> bool {
         !matches!(self.web, Web::Refused(_)) || !matches!(self.role, Role::Effect | Role::Follower | Role::Keys)
     }
 
     /// Whether its nodes can be bypassed.
     pub fn can_bypass(&self) -> bool {
-        !matches!(self.role, Role::Input | Role::Sidechain | Role::Output | Role::Listener)
+        !matches!(self.role, Role::Input | Role::Sidechain | Role::Output | Role::Listener | Role::Comment)
+    }
+}
+
+/// A kind with one option chosen, such as a filter that is a high-pass.
+#[derive(Debug)]
+pub struct Variant {
+    /// As in the editor.
+    pub title: &'static str,
+    /// A line on what it does, if the palette offers it apart from its kind.
+    pub summary: Option<&'static str>,
+    /// What else people call it, in lower case.
+    pub words: &'static [&'static str],
+    /// The option and its value.
+    pub(crate) choice: (&'static str, &'static str),
+    /// The parameters in which it starts otherwise than its kind.
+    pub(crate) start: &'static [(&'static str, f64)],
+}
+
+impl Variant {
+    pub(crate) const fn titled(title: &'static str, option: &'static str, value: &'static str) -> Self {
+        Self { title, summary: None, words: &[], choice: (option, value), start: &[] }
+    }
+
+    pub(crate) const fn offered(
+        self,
+        summary: &'static str,
+        words: &'static [&'static str],
+        start: &'static [(&'static str, f64)],
+    ) -> Self {
+        Self { summary: Some(summary), words, start, ..self }
     }
 }
 
@@ -126,6 +159,8 @@ pub enum Role {
     Group,
     /// Tells the copies of a group apart.
     Copy,
+    /// Is only there to be read.
+    Comment,
 }
 
 /// What an output's signal stands for, which tells how a wire from it should start out on a knob.
@@ -188,6 +223,8 @@ pub enum Picture {
     Spectrum,
     /// A script's text.
     Code,
+    /// A comment's text.
+    Text,
     /// An envelope's shape.
     Envelope,
     /// A shape that repeats.

@@ -149,6 +149,11 @@ pub(crate) trait NodeKind: Options {
         false
     }
 
+    /// Why it cannot be exported with these options, though its kind can.
+    fn web_lacks(&self) -> Option<&'static str> {
+        None
+    }
+
     /// Whether its picture shows the sound that leaves it.
     fn shows_spectrum(&self) -> bool {
         false

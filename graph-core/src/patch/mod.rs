@@ -3,6 +3,7 @@
 pub(crate) mod asset;
 mod group;
 mod grouping;
+mod listening;
 pub(crate) mod macros;
 pub(crate) mod node;
 pub(crate) mod tempo;
@@ -26,6 +27,8 @@ pub struct Patch {
     pub category: String,
     /// What it is for.
     pub description: String,
+    /// Other words by which people look for it.
+    pub tags: Vec<String>,
     /// Their order means nothing.
     pub nodes: Vec<Node>,
     /// A wire that is listed twice counts once.
@@ -52,6 +55,7 @@ impl Default for Patch {
             name: String::new(),
             category: String::new(),
             description: String::new(),
+            tags: Vec::new(),
             nodes: vec![Node::new("in", &bus::INPUT), Node::new("out", &bus::OUTPUT)],
             wires: vec![Wire::new("in", "out")],
             macros: Vec::new(),

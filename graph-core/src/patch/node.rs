@@ -7,7 +7,7 @@ use crate::kinds::bus::{Inlet, Outlet};
 use crate::kinds::group;
 use crate::limits::MACROS;
 use crate::node::automation::Event;
-use crate::node::catalogue::{Kind, Meaning, Role};
+use crate::node::catalogue::{Kind, Meaning, Role, Variant};
 use crate::node::channel_rule::Channels;
 use crate::node::kind::NodeKind;
 use crate::node::playback::Playback;
@@ -78,6 +78,17 @@ impl Node {
         Ok(node)
     }
 
+    /// Makes a node from the palette one of its kind's variants.
+    pub fn start_as(&mut self, variant: &Variant) -> Result<()> {
+        self.choose_option(variant.choice.0, Value::text(variant.choice.1))?;
+        variant.start.iter().try_for_each(|&(name, value)| self.set(name, Value::Number(value)))
+    }
+
+    /// The first of its kind's variants that it is set as.
+    pub fn variant(&self) -> Option<&'static Variant> {
+        self.kind.variants.iter().find(|variant| self.option(variant.choice.0) == Value::text(variant.choice.1))
+    }
+
     /// Sets an option, or a parameter to a number or a note value.
     pub(crate) fn set(&mut self, name: &str, value: Value) -> Result<()> {
         match (self.param_mut(name), value) {
@@ -117,6 +128,12 @@ impl Node {
             Some(inner.unit_of(inner.param_index(&target.param).ok()?))
         };
         of_target().unwrap_or_else(|| self.param_specs()[param].range.unit)
+    }
+
+    /// Whether the web has a node for it, and for all within it. Some wires and settings may still be refused.
+    pub fn exports(&self) -> bool {
+        let is_body_fine = self.body().is_none_or(|body| body.nodes.iter().all(Self::exports));
+        self.bypassed || (self.kind.exports() && self.options.web_lacks().is_none() && is_body_fine)
     }
 
     /// Which port an input or an output node is.

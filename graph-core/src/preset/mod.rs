@@ -25,7 +25,7 @@ pub fn open(path: &Path) -> Result<Patch> {
     read_file(path, |json| read::patch(json, std::path::absolute(path)?.parent().unwrap_or(Path::new(""))))
 }
 
-/// Reads only a preset file's name, category and description, into an otherwise default patch.
+/// Reads only a preset file's name, category, description and tags, into an otherwise default patch.
 pub fn describe(path: &Path) -> Result<Patch> {
     read_file(path, read::description)
 }

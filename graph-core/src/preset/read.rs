@@ -34,10 +34,15 @@ fn words(json: &Json) -> Result<Patch> {
         None | Some(Json::Null) => Ok(String::new()),
         Some(json) => json.text().map(str::to_owned).map_err(|error| error.within(quoted(name))),
     };
+    let tags = match json.peek("tags") {
+        None | Some(Json::Null) => Vec::new(),
+        Some(json) => json.each(|tag| tag.text().map(str::to_owned)).map_err(|error| error.within("\"tags\""))?,
+    };
     Ok(Patch {
         name: text("name")?,
         category: text("category")?,
         description: text("description")?,
+        tags,
         ..Patch::default()
     })
 }
@@ -59,6 +64,7 @@ pub(super) fn body(json: &Json, loader: &mut Loader) -> Result<Patch> {
         "name",
         "category",
         "description",
+        "tags",
         "browserExact",
         "alignLatency",
         "mix",

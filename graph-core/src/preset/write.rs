@@ -45,6 +45,7 @@ fn body(patch: &Patch, version: Option<Json>, assets: Json) -> Json {
         ("name", unless_empty(json!(patch.name))),
         ("category", unless_empty(json!(patch.category))),
         ("description", unless_empty(json!(patch.description))),
+        ("tags", unless_empty(json!(patch.tags))),
         ("browserExact", patch.browser_exact.then_some(json!(true))),
         ("alignLatency", (!patch.align_latency).then_some(json!(false))),
         ("mix", (patch.mix != 1.0).then(|| float(patch.mix))),

@@ -98,7 +98,7 @@ impl Monitor {
         self.played.load(Relaxed)
     }
 
-    /// What an analyser or a filter has recorded.
+    /// What an analyser, a filter or the input has recorded.
     pub fn scope(&self) -> Option<&Scope> {
         self.scope.as_deref()
     }
@@ -159,6 +159,11 @@ impl Scope {
             .rev()
             .map(|back| self.frames[end.wrapping_sub(back) % Self::FRAMES].load(Relaxed))
             .collect()
+    }
+
+    /// How many frames it has recorded in all. The count wraps round.
+    pub fn written(&self) -> usize {
+        self.written.load(Acquire)
     }
 
     fn record(&self, channels: &[Block], span: Span) {

@@ -14,6 +14,7 @@ use crate::patch::Patch;
 use crate::preset;
 use crate::render::bridge::ThreadBridge;
 use crate::render::processor::Processor;
+use crate::schedule::{MASTER, drive::Drive};
 use builder::Builder;
 use engine::{Engine, Monitors};
 use history::{History, Snapshot};
@@ -48,6 +49,8 @@ struct Document {
     report: Arc<Report>,
     format: Format,
     view: View,
+    /// The path of the node that alone is heard, and its output.
+    listened: Option<(Vec<String>, usize)>,
     history: History,
     /// The newest graph until the engine has it, and whether it is to start afresh.
     unbuilt: Option<(Graph, bool)>,
@@ -65,10 +68,21 @@ impl Document {
         let (graph, report) = Graph::new(&patch, self.format)?;
         // Moving or naming a node leaves the processor alone.
         if is_cut || !patch.sounds_like(&self.patch) {
-            self.unbuilt = Some((graph, is_cut || self.unbuilt.as_ref().is_some_and(|unbuilt| unbuilt.1)));
+            self.post(graph, &patch, is_cut);
         }
         (self.patch, self.report) = (patch, Arc::new(report));
         Ok(())
+    }
+
+    /// Listening ends with a cut, and when the node is gone.
+    fn post(&mut self, graph: Graph, patch: &Patch, is_cut: bool) {
+        let alone = self.listened.as_ref().filter(|_| !is_cut).and_then(|(path, output)| {
+            let (mut graph, _) = Graph::new(&patch.listening_to(path, *output).ok()?, self.format).ok()?;
+            graph.vertices[MASTER].params[0].drive = Drive::Value(1.0);
+            Some(graph)
+        });
+        self.listened.take_if(|_| alone.is_none());
+        self.unbuilt = Some((alone.unwrap_or(graph), is_cut || self.unbuilt.as_ref().is_some_and(|unbuilt| unbuilt.1)));
     }
 
     fn snapshot(&self) -> Snapshot {
@@ -138,6 +152,7 @@ impl Session {
             patch: Arc::new(patch),
             format,
             view: View::default(),
+            listened: None,
             history: History::default(),
             unbuilt: None,
             unreadable: None,
@@ -328,6 +343,26 @@ impl Session {
         drop(document);
         self.wake();
         Ok(())
+    }
+
+    /// Plays only one output of a node, or with `None` the whole patch again. The path holds the ids of the groups around
+    /// the node, and then its own. This is no edit: it is neither saved nor undone.
+    pub fn listen(&self, output: Option<(Vec<String>, usize)>) {
+        let mut document = self.document();
+        if document.listened != output
+            && let Ok((graph, _)) = Graph::new(&document.patch, document.format)
+        {
+            let patch = document.patch.clone();
+            document.listened = output;
+            document.post(graph, &patch, false);
+            drop(document);
+            self.wake();
+        }
+    }
+
+    /// What `listen` was given, for as long as that holds.
+    pub fn listened(&self) -> Option<(Vec<String>, usize)> {
+        self.document().listened.clone()
     }
 
     /// How the editor was left.

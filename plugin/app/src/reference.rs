@@ -29,6 +29,7 @@ fn show(value: Value) -> String {
         Value::Number(number) => number.to_string(),
         Value::Text(text) => format!("{text:?}"),
         Value::Numbers(list) => format!("{list:?}"),
+        Value::Texts(list) => format!("{list:?}"),
         _ => "none".to_owned(),
     }
 }

@@ -36,8 +36,10 @@ pub(crate) fn take_free_port(patch: &mut Patch, id: &str) -> Result<()> {
 /// Adds a preset as a group, and returns its id. Its card shows the first picture that a macro moves, unless it says which.
 pub(crate) fn add_preset(patch: &mut Patch, mut preset: Patch, position: [f32; 2]) -> Result<String> {
     let turned = preset.macros.iter().flat_map(|each| &each.targets).filter_map(|target| preset.node(&target.node));
-    let tells =
-        |node: &&Node| matches!(node.kind().picture, Picture::Response | Picture::Compression | Picture::Position);
+    let tells = |node: &&Node| {
+        use Picture::*;
+        matches!(node.kind().picture, Response | Compression | Position | Bands | Dynamics | Limiting | Decay | Slices)
+    };
     preset.picture = preset.picture.clone().or_else(|| turned.into_iter().find(tells).map(|node| node.id.clone()));
     let id = patch.add_group(preset)?;
     patch.node_mut(&id)?.position = Some(position);
@@ -102,18 +104,36 @@ fn rename_variable(code: &str, old: &str, new: &str) -> String {
     renamed + &code[done..]
 }
 
-pub(crate) fn attach_asset(patch: &mut Patch, id: &str, asset: Asset) -> Result<()> {
-    let option = patch.node_mut(id)?.asset_option().ok_or_else(|| Error::new("this node takes no file").at_node(id))?;
+pub(crate) fn asset_in<'a>(patch: &'a Patch, node: &Node, option: &str) -> Option<&'a Asset> {
+    if let Value::Text(key) = node.option(option) { patch.assets.get(&key) } else { None }
+}
+
+pub(crate) fn attach_asset(patch: &mut Patch, id: &str, option: &str, asset: Asset) -> Result<()> {
     let stem = asset.path().and_then(|path| Some(path.file_stem()?.to_string_lossy().into_owned())).unwrap_or_default();
     // Locating a missing file mends every node that refers to it.
-    let missing = match patch.node_mut(id)?.option(option.name) {
+    let missing = match patch.node_mut(id)?.option(option) {
         Value::Text(key) if patch.assets.get(&key).is_some_and(Asset::is_missing) => Some(key),
         _ => None,
     };
     let key = missing.unwrap_or(stem);
     patch.assets.retain(|other, asset| *other != key || !asset.is_missing());
     let key = patch.add_asset(&key, asset);
-    set_option(patch, id, option.name, Value::Text(key))
+    pick_first_channels(patch, id, &key)?;
+    set_option(patch, id, option, Value::Text(key))
+}
+
+/// Of a response with too many channels, the first two are played until others are picked.
+fn pick_first_channels(patch: &mut Patch, id: &str, key: &str) -> Result<()> {
+    let count = patch.assets.get(key).and_then(Asset::audio).map_or(1, |audio| audio.channels.len());
+    let node = patch.node_mut(id)?;
+    if node.option_specs().iter().all(|spec| spec.name != "channels") {
+        return Ok(());
+    }
+    match node.option("channels") {
+        Value::Numbers(picked) if picked.iter().all(|&channel| channel as usize <= count) => Ok(()),
+        _ if matches!(count, 1 | 2 | 4) => node.set_option("channels", Value::None),
+        _ => node.set_option("channels", Value::Numbers([1.0, 2.0].into())),
+    }
 }
 
 pub(crate) fn macro_mut(patch: &mut Patch, slot: usize) -> &mut Macro {
@@ -177,7 +197,71 @@ fn restarted(wire: &Wire, from: &str, output: usize) -> Wire {
 pub(crate) fn insert(patch: &mut Patch, wire: &Wire, id: &str) {
     patch.wires.retain(|other| other != wire);
     connect(patch, Wire::between(&wire.from, wire.output, id, Target::Input(0)));
-    connect(patch, restarted(wire, id, 0));
+    (0..summed_outputs(patch, id)).for_each(|output| connect(patch, restarted(wire, id, output)));
+}
+
+/// How many of a node's outputs make up its sound: all the bands of a crossover, or else the first.
+fn summed_outputs(patch: &Patch, id: &str) -> usize {
+    patch.node(id).filter(|node| node.kind().picture == Picture::Splits).map_or(1, |node| node.outputs().len())
+}
+
+/// Whether a node belongs in the way of the sound.
+pub(crate) fn is_effect(node: &Node) -> bool {
+    let has_ports = !node.inputs().is_empty() && !node.outputs().is_empty();
+    has_ports && !node.kind().is_source() && node.kind().family != Family::Control
+}
+
+/// The wires that a new node takes over: those that leave the selected node, or else those that reach the output.
+pub(crate) fn chain_wires(patch: &Patch, selected: Option<&Node>) -> Vec<Wire> {
+    let sound = || patch.wires.iter().filter(|wire| matches!(wire.target, Target::Input(_)));
+    let is_end =
+        |id: &str| patch.node(id).is_some_and(|node| (node.kind().role, node.port()) == (Role::Output, Some(0)));
+    match selected {
+        Some(node) => {
+            let own = || sound().filter(|wire| wire.from == node.id);
+            let shares_end = |wire: &&Wire| {
+                own().any(|first| first.output == 0 && (&first.to, &first.target) == (&wire.to, &wire.target))
+            };
+            own().filter(shares_end).cloned().collect()
+        }
+        None => sound().filter(|wire| is_end(&wire.to)).cloned().collect(),
+    }
+}
+
+/// Leads wires that share their start or their end through a node. One that has as many inputs as their source has
+/// outputs takes each at its own, as a merge does after a split.
+pub(crate) fn insert_into_all(patch: &mut Patch, wires: &[Wire], id: &str) {
+    let Some(first) = wires.first() else { return };
+    let is_one_end = wires.iter().all(|wire| (&wire.to, &wire.target) == (&first.to, &first.target));
+    patch.wires.retain(|wire| !wires.contains(wire));
+    let outputs = patch.node(&first.from).map_or(0, |node| node.outputs().len());
+    let is_counterpart = |node: &Node| outputs > 1 && node.inputs().len() == outputs && !node.inputs().contains(&"key");
+    if patch.node(id).is_some_and(is_counterpart) {
+        (0..outputs).for_each(|port| connect(patch, Wire::between(&first.from, port, id, Target::Input(port))));
+    }
+    for wire in wires {
+        // An amount stays with the end that is its own.
+        let (mut before, mut after) = (wire.clone(), restarted(wire, id, 0));
+        (before.to, before.target) = (id.to_owned(), Target::Input(0));
+        let plain = if is_one_end && wires.len() > 1 { &mut after } else { &mut before };
+        (plain.amount, plain.by_macro) = (1.0, None);
+        if !patch.wires.iter().any(|other| (&other.from, other.output, &*other.to) == (&wire.from, wire.output, id)) {
+            connect(patch, before);
+        }
+        (0..summed_outputs(patch, id)).for_each(|output| connect(patch, restarted(&after, id, output)));
+    }
+}
+
+/// The amount with which a new wire starts. One that closes a loop is turned down, so that the loop dies away.
+pub(crate) fn feedback_amount(patch: &Patch, wire: &Wire) -> f32 {
+    let is_turned_down = |node: &Node| node.kind().is_amount && node.params()[0].value.abs() < 1.0;
+    if !reaches(patch, &wire.to, &wire.from) || patch.node(&wire.from).is_some_and(is_turned_down) {
+        return 1.0;
+    }
+    let is_in_loop = |other: &&Wire| {
+        other.amount != 1.0 && reaches(patch, &wire.to, &other.from) && reaches(patch, &other.to, &wire.from)
+    };
+    0.5f32.powi(1 + patch.wires.iter().filter(is_in_loop).count() as i32)
 }
 
 /// Whether a node has an input and an output, and no wire at either.
@@ -204,7 +288,8 @@ pub(crate) fn delete(patch: &mut Patch, ids: &BTreeSet<String>) {
         let Some(index) = patch.nodes.iter().position(|node| node.id == *id) else { continue };
         let node = patch.nodes.remove(index);
         let touching: Vec<Wire> = patch.wires.extract_if(.., |wire| wire.from == *id || wire.to == *id).collect();
-        if node.kind().family == Family::Control || (node.outputs().len() > 1 && node.body().is_none()) {
+        let is_split = node.outputs().len() > 1 && node.body().is_none() && node.kind().picture != Picture::Splits;
+        if node.kind().family == Family::Control || is_split {
             continue;
         }
         let inner = node.body().map(Patch::all_nodes).unwrap_or_default();

@@ -7,11 +7,14 @@ const GESTURES: &[(&str, &[(&str, &str)])] = &[
     (
         "Canvas",
         &[
-            ("Add a node", "Double-click, press A, or use Add node"),
+            ("Add a node", "Double-click, press A, or use Add node; an effect joins the chain"),
             ("Pan", "Drag with the right or middle button, or with Alt"),
             ("Zoom, fit", "Turn the wheel; press F"),
             ("Select", "Click or drag a box; Shift adds; Ctrl+A takes all"),
-            ("Undo, redo, save", "Ctrl+Z, Ctrl+Shift+Z, Ctrl+S"),
+            ("Find a node", "Ctrl+F"),
+            ("Undo, redo", "Ctrl+Z, Ctrl+Shift+Z"),
+            ("Presets, open, save", "Ctrl+P, Ctrl+O, Ctrl+S; the arrow keys audition"),
+            ("Compare", "A and B switch between two patches at one loudness"),
         ],
     ),
     (
@@ -22,6 +25,7 @@ const GESTURES: &[(&str, &[(&str, &str)])] = &[
             ("Rename, bypass", "Double-click the title, or F2; the power icon, or B"),
             ("Copy, paste", "Ctrl+C, Ctrl+V, also between instances; Ctrl+D duplicates"),
             ("Delete", "Press Delete; the chain closes behind it"),
+            ("By keys alone", "N or the arrows select; Shift+arrows move; Enter, then Tab, sets"),
             ("By mouse alone", "Right-click a node, a wire or the canvas"),
         ],
     ),
@@ -42,7 +46,9 @@ const GESTURES: &[(&str, &[(&str, &str)])] = &[
             ("Connect", "Drag from an output to an input or onto any knob"),
             ("Set its amount", "Drag the knob's ring, type its range (200 to 4k), or right-click the wire"),
             ("Add and connect", "Drop a wire on empty canvas"),
-            ("Move, remove", "Drag it out of its input; double-click it"),
+            ("Insert a node", "Double-click the wire"),
+            ("Move, remove", "Drag it out of its input; or click it and press Delete"),
+            ("Listen to it alone", "Point at it and press L"),
             ("Look inside", "Hover over a wire, or over a note such as 6 → 2"),
         ],
     ),
@@ -59,7 +65,7 @@ const GESTURES: &[(&str, &[(&str, &str)])] = &[
 
 pub(crate) fn show(ctx: &Context, is_open: &mut bool) {
     *is_open = *is_open
-        && dialog(ctx, "Gestures", 590.0, |ui| {
+        && dialog(ctx, "Gestures", 640.0, |ui| {
             let height = list_height(ctx, 560.0, 130.0);
             ScrollArea::vertical().max_height(height).min_scrolled_height(height).auto_shrink([false, true]).show(
                 ui,

@@ -1,7 +1,7 @@
 //! Which keys are the editor's. A plugin's window hands all others to the host, so that Space still starts playback.
 
-use crate::canvas::commands;
-use crate::presets::SAVE;
+use crate::canvas::{Canvas, commands};
+use crate::presets::SHORTCUTS;
 use egui::{Context, Key, Modifiers};
 
 const MOVING: [Key; 8] =
@@ -9,15 +9,15 @@ const MOVING: [Key; 8] =
 
 pub(crate) fn is_used(
     ctx: &Context,
-    has_palette: bool,
+    canvas: &Canvas,
     is_in_group: bool,
     key: Option<Key>,
     modifiers: Modifiers,
 ) -> bool {
-    let is_typing = has_palette || ctx.text_edit_focused();
+    let is_typing = canvas.has_palette() || ctx.text_edit_focused();
     let Some(key) = key else { return is_typing && !modifiers.command };
-    let is_shortcut =
-        commands::is_shortcut(key, modifiers) || (key == SAVE.logical_key && modifiers.matches_exact(SAVE.modifiers));
+    let is_shortcut = commands::is_shortcut(key, modifiers)
+        || (SHORTCUTS.contains(&key) && modifiers.matches_exact(Modifiers::COMMAND));
     let is_function_key = key.name().strip_prefix('F').is_some_and(|number| number.parse::<u8>().is_ok());
     if is_typing {
         return is_shortcut || MOVING.contains(&key) || !(modifiers.command || is_function_key);
@@ -32,7 +32,10 @@ pub(crate) fn is_used(
                 || ctx.input(|input| input.pointer.any_down())
         }
         Key::Space => has_dialog && has_focus,
-        Key::Tab | Key::Enter => has_dialog || has_focus,
+        Key::Tab => has_dialog || has_focus,
+        Key::Enter | Key::ArrowLeft | Key::ArrowRight | Key::ArrowUp | Key::ArrowDown => {
+            has_dialog || has_focus || canvas.has_selection()
+        }
         _ => is_shortcut || (has_focus && MOVING.contains(&key)),
     }
 }

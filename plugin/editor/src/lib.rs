@@ -2,6 +2,7 @@
 
 mod canvas;
 mod clipboard;
+mod comparing;
 mod edits;
 mod faces;
 mod help;
@@ -19,12 +20,15 @@ mod pasting;
 mod piano;
 mod picker;
 mod presets;
+mod remembered;
+mod search;
 pub mod theme;
 mod top_bar;
 mod widgets;
 mod window_thread;
 
 use canvas::Canvas;
+use comparing::Comparison;
 use egui::{CentralPanel, Frame, Margin, Panel, Ui};
 use graph_core::{Asset, Error, Form, Session, View};
 pub use host::{Control, Host};
@@ -46,6 +50,7 @@ pub struct Editor {
     model: Model,
     canvas: Canvas,
     presets: Presets,
+    comparison: Comparison,
     piano: Piano,
     shows_help: bool,
 }
@@ -58,6 +63,7 @@ impl Editor {
             canvas: Canvas::new(&model),
             presets: Presets::new(&model),
             model,
+            comparison: Comparison::default(),
             piano: Piano::default(),
             shows_help: false,
         }
@@ -72,12 +78,12 @@ impl Editor {
         while let Some(finish) = self.model.jobs.finished() {
             finish(self);
         }
-        let Self { model, canvas, presets, piano, shows_help } = self;
+        let Self { model, canvas, presets, comparison, piano, shows_help } = self;
         let bar = Frame::new().fill(theme::PANEL).inner_margin(Margin::symmetric(10, 7));
         Panel::top("top bar")
             .frame(bar)
             .resizable(false)
-            .show(ui, |ui| top_bar::show(ui, model, canvas, presets, shows_help));
+            .show(ui, |ui| top_bar::show(ui, model, canvas, presets, comparison, shows_help));
         Panel::bottom("macros").frame(bar).resizable(false).show(ui, |ui| macro_strip::show(ui, model));
         if Piano::is_wanted(model) {
             let frame = bar.inner_margin(Margin::symmetric(10, 4));
@@ -85,7 +91,7 @@ impl Editor {
         } else {
             piano.release(model);
         }
-        inspector::show(ui, model, &mut canvas.inspected);
+        inspector::show(ui, model, &mut canvas.inspected, std::mem::take(&mut canvas.inspector_takes_keyboard));
         CentralPanel::no_frame().show(ui, |ui| {
             let area = ui.max_rect();
             canvas.show(ui, model);
@@ -96,6 +102,7 @@ impl Editor {
         model.show_picker(ui.ctx());
         widgets::field::take_complaint(ui).inspect(|complaint| model.notices.info(complaint));
         help::show(ui.ctx(), shows_help);
+        widgets::hints::show_focus(ui.ctx());
         if model.host.needs_resize_grip() {
             widgets::resize_grip(ui, View::SMALLEST.into());
         }
@@ -121,7 +128,7 @@ impl Editor {
     /// Whether a key that is pressed now means something here. If not, it is the host's. `key` is `None` for a letter
     /// that egui has no name for.
     pub fn uses_key(&self, ctx: &egui::Context, key: Option<egui::Key>, modifiers: egui::Modifiers) -> bool {
-        keyboard::is_used(ctx, self.canvas.has_palette(), !self.model.groups.is_empty(), key, modifiers)
+        keyboard::is_used(ctx, &self.canvas, !self.model.groups.is_empty(), key, modifiers)
     }
 
     /// Like `ui`, but a panic stays here, where it cannot take a host down with it.
@@ -137,6 +144,7 @@ impl Editor {
     pub fn close(&mut self) {
         self.model.end_gesture();
         self.piano.release(&self.model);
+        self.model.session.listen(None);
     }
 
     /// Loads a preset file as a step that can be undone, or shows why not.
@@ -146,7 +154,9 @@ impl Editor {
 
     /// Gives a dropped audio file to the convolver or sample under the pointer. Returns whether there was one.
     pub fn drop_audio(&mut self, path: &Path) -> bool {
-        self.hovered_taker(Form::Audio).map(|id| self.model.load_asset(&id, path.to_owned())).is_some()
+        self.hovered_taker(Form::Audio)
+            .map(|(id, option)| self.model.load_asset(&id, option, path.to_owned()))
+            .is_some()
     }
 
     /// Takes a file that was dropped at the pointer. A preset goes into the wire there as a group, or else is
@@ -161,8 +171,8 @@ impl Editor {
         }
         let (form, kind) =
             if FileKind::Sofa.matches(path) { (Form::Sofa, "panner") } else { (Form::Audio, "convolver") };
-        if let Some(id) = self.hovered_taker(form) {
-            return self.model.load_asset(&id, path.to_owned());
+        if let Some((id, option)) = self.hovered_taker(form) {
+            return self.model.load_asset(&id, option, path.to_owned());
         }
         // No node is added for a file that cannot be read.
         let (ctx, path) = (ctx.clone(), path.to_owned());
@@ -174,10 +184,10 @@ impl Editor {
         self.model.jobs.run(move || Asset::open(&path), add);
     }
 
-    /// The node under the pointer, if it takes a file of this form.
-    fn hovered_taker(&self, form: Form) -> Option<String> {
+    /// The node under the pointer, with its option that takes a file of this form.
+    fn hovered_taker(&self, form: Form) -> Option<(String, &'static str)> {
         let node = self.model.patch.node(self.canvas.hovered.as_ref()?)?;
-        node.asset_option().filter(|option| option.form == form).map(|_| node.id.clone())
+        node.asset_option().filter(|option| option.form == form).map(|option| (node.id.clone(), option.name))
     }
 
     /// The patch as a preset would hold it, with the macros, Mix and Output where the host has them.

@@ -3,7 +3,7 @@
 
 use crate::canvas::controls::target_taper;
 use crate::model::Model;
-use crate::widgets::{caption, field, knob::Knob, named, pen::Pen, taper::Taper};
+use crate::widgets::{caption, field, hints::hint, knob::Knob, named, pen::Pen, taper::Taper};
 use crate::{Control, Icon, edits, icon_button, modulation, names, theme};
 use egui::{
     Align2, Id, Label, Popup, PopupAnchor, PopupCloseBehavior, Rect, RectAlign, ScrollArea, Sense, Tooltip, Ui,
@@ -65,9 +65,8 @@ pub(crate) fn show(ui: &mut Ui, model: &mut Model) {
                 ui.close();
             }
         });
-        response
-            .on_hover_cursor(egui::CursorIcon::PointingHand)
-            .on_hover_text(format!("{label}: click for its name and ranges, or drag it onto a knob"));
+        let help = format!("{label}: click for its name and ranges, or drag it onto a knob.");
+        hint(response.on_hover_cursor(egui::CursorIcon::PointingHand), &help);
     }
 
     ui.painter().vline(master.left() - 4.0, master.y_range(), (1.0, theme::RAISED));
@@ -154,8 +153,10 @@ fn wire_row(ui: &mut Ui, model: &mut Model, patch: &Patch, place: usize) {
     let (Some(mut each), Some(from), Some(to)) = (wire.by_macro, patch.node(&wire.from), patch.node(&wire.to)) else {
         return;
     };
-    let (label, name) =
-        (format!("{} → {}", names::title(from), names::title(to)), format!("wire {} {}", from.id, to.id));
+    let (label, name) = (
+        format!("{} → {}", names::distinct_title(patch, from), names::distinct_title(patch, to)),
+        format!("wire {} {}", from.id, to.id),
+    );
     let controls = |ui: &mut Ui| {
         let is_freed = icon_button(ui, Icon::Trash, &format!("Remove {name}")).clicked();
         for (end, word) in [(&mut each.max, "to"), (&mut each.min, "from")] {
@@ -195,7 +196,7 @@ fn details(ui: &mut Ui, model: &mut Model, slot: usize) {
         for target in &mut targets {
             let (Some(node), Some(taper)) = (patch.node(&target.node), target_taper(&patch, target)) else { continue };
             let (label, name) = (
-                format!("{}: {}", names::title(node), names::param(node, &target.param)),
+                format!("{}: {}", names::distinct_title(&patch, node), names::param(node, &target.param)),
                 format!("{} {}", node.id, target.param),
             );
             let controls = |ui: &mut Ui| {

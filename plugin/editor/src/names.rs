@@ -1,6 +1,6 @@
 //! What the editor calls nodes, parameters and options, which presets spell as the standard does.
 
-use graph_core::{Node, Role};
+use graph_core::{Form, Node, OptionSpec, Patch, Role, Value};
 
 /// Names that would be too long for a knob, or that producers know by another.
 const SHORT: &[(&str, &str)] = &[
@@ -32,6 +32,40 @@ const SHORT: &[(&str, &str)] = &[
     ("fftSize", "FFT size"),
     ("sofa", "HRTF set"),
     ("buffer", "File"),
+    ("rightBuffer", "Right input's file"),
+    ("trimStart", "Start"),
+    ("trimLength", "Length"),
+    ("preDelay", "Pre-delay"),
+    ("modulation", "Motion"),
+    ("semitones", "Pitch"),
+    ("blockDc", "Block DC"),
+    ("lowcut", "Low cut"),
+    ("lowcut24", "Low cut 24"),
+    ("lowcut48", "Low cut 48"),
+    ("highcut", "High cut"),
+    ("highcut24", "High cut 24"),
+    ("highcut48", "High cut 48"),
+    ("half", "Half speed"),
+    ("stop", "Tape stop"),
+    ("DUAL-MONO", "Dual mono"),
+    ("DUAL-MONO-LFE", "Dual mono + LFE"),
+    ("MONO", "Mono"),
+    ("MONO-LFE", "1.1"),
+    ("STEREO", "Stereo"),
+    ("STEREO-LFE", "2.1"),
+    ("3F", "LCR"),
+    ("3F-LFE", "3.1"),
+    ("2F1", "LRS"),
+    ("2F1-LFE", "LRS + LFE"),
+    ("3F1", "LCRS"),
+    ("3F1-LFE", "LCRS + LFE"),
+    ("2F2", "Quad"),
+    ("2F2-LFE", "4.1"),
+    ("3F2", "5.0"),
+    ("3F2-LFE", "5.1"),
+    ("3F3R-LFE", "6.1"),
+    ("3F4-LFE", "7.1"),
+    ("MID-SIDE", "Mid/side"),
     ("params", "Knobs"),
     ("lowpass", "Low-pass"),
     ("highpass", "High-pass"),
@@ -59,6 +93,10 @@ pub(crate) fn words(name: &str) -> String {
     if let Some((_, short)) = SHORT.iter().find(|entry| entry.0 == name) {
         return (*short).to_owned();
     }
+    let stem = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
+    if ["frequency", "gain", "Q"].contains(&stem) && stem != name {
+        return format!("{} {}", words(stem), &name[stem.len()..]);
+    }
     let (mut text, mut follows_lower) = (String::new(), false);
     let mut letters = name.chars().peekable();
     while let Some(letter) = letters.next() {
@@ -75,17 +113,39 @@ pub(crate) fn words(name: &str) -> String {
     text
 }
 
+/// The values of an option that has only a few, each with its text.
+pub(crate) fn choices(option: &OptionSpec) -> Vec<(Value, String)> {
+    match option.form {
+        Form::Choice(names) => names.iter().map(|&name| (Value::Text(name.to_owned()), words(name))).collect(),
+        // Only a slope has this form.
+        Form::Among(slopes) => {
+            slopes.iter().map(|&slope| (Value::Number(slope as f64), format!("{slope} dB/oct"))).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// A node's title, with its place among those that have the same one.
+pub(crate) fn distinct_title(patch: &Patch, node: &Node) -> String {
+    let own = title(node);
+    let twins: Vec<&Node> = patch.nodes.iter().filter(|other| title(other) == own).collect();
+    match twins.iter().position(|twin| twin.id == node.id).filter(|_| twins.len() > 1) {
+        Some(place) => format!("{own} #{}", place + 1),
+        None => own,
+    }
+}
+
 /// The user's name for a node, or else the one that it came with.
 pub(crate) fn title(node: &Node) -> String {
     node.label.clone().unwrap_or_else(|| own_title(node))
 }
 
-/// Its preset's name, or else its kind's.
+/// Its preset's name, or else what it is set as, or its kind's.
 pub(crate) fn own_title(node: &Node) -> String {
     match (node.body().filter(|body| !body.name.is_empty()), node.port()) {
         (Some(body), _) => body.name.clone(),
         (_, Some(port @ 1..)) => format!("{} {}", node.kind().title, port + 1),
-        _ => node.kind().title.to_owned(),
+        _ => node.variant().map_or(node.kind().title, |variant| variant.title).to_owned(),
     }
 }
 
@@ -99,13 +159,21 @@ pub(crate) fn param(node: &Node, name: &str) -> String {
     }
 }
 
-/// A group's port goes by the node that it is inside. `side` is that node's role.
+/// A group's port goes by the node that it is inside. `side` is that node's role. A channel goes by its speaker.
 pub(crate) fn port(node: &Node, side: Role, port: usize) -> String {
     let mut inner = node.body().into_iter().flat_map(|body| &body.nodes);
     let names = if side == Role::Input { node.inputs() } else { node.outputs() };
+    let speakers: &[&str] = match names.len() {
+        _ if names[0] != "1" => &[],
+        2..=3 | 6 => &["L", "R", "C", "LFE", "LS", "RS"],
+        4 => &["L", "R", "LS", "RS"],
+        5 => &["L", "R", "C", "LS", "RS"],
+        8 => &["L", "R", "C", "LFE", "RLS", "RRS", "LS", "RS"],
+        _ => &[],
+    };
     inner
         .find(|inner| (inner.kind().role, inner.port()) == (side, Some(port)))
-        .map_or_else(|| words(names[port]), title)
+        .map_or_else(|| speakers.get(port).map_or_else(|| words(names[port]), |&name| name.to_owned()), title)
 }
 
 /// An error's cause as a sentence.

@@ -75,8 +75,35 @@ pub(crate) fn show(ui: &Ui, model: &mut Model, area: Rect) {
     }
     let width = (area.width() - 120.0).min(560.0);
     let card = |colour| Frame::popup(ui.style()).stroke(Stroke::new(1.0, colour)).inner_margin(10);
-    let place = Area::new(Id::unique("notices")).order(Order::Foreground).pivot(Align2::CENTER_BOTTOM);
-    place.fixed_pos(area.center_bottom() - vec2(0.0, 48.0)).default_width(width).show(ui.ctx(), |ui| {
+    let place = |id: Id, bottom: f32| {
+        let place = Area::new(id).order(Order::Foreground).pivot(Align2::CENTER_BOTTOM);
+        place.fixed_pos(egui::pos2(area.center().x, bottom)).default_width(width)
+    };
+    let mut bottom = area.bottom() - 48.0;
+    let pointer = ui.ctx().pointer_latest_pos();
+    for (row, &index) in floating.iter().rev().take(MOST_FLOATING).enumerate() {
+        let Some(notice) = model.notices.list.get_mut(index) else { continue };
+        // Clicks go through a notice, and it fades while the pointer is behind it or a menu is open.
+        let id = Id::unique(("notice", row));
+        let rect = ui.memory(|memory| memory.area_rect(id)).unwrap_or(Rect::NOTHING);
+        let is_in_the_way =
+            pointer.is_some_and(|at| rect.with_max_x(rect.right() - 44.0).contains(at)) || ui.ctx().any_popup_open();
+        let shown = place(id, bottom).interactable(false).show(ui.ctx(), |ui| {
+            ui.multiply_opacity(if is_in_the_way { 0.15 } else { 1.0 });
+            card(if notice.is_error { theme::DANGER } else { theme::LINE }).show(ui, |ui| {
+                ui.set_width(width);
+                ui.allocate_ui(vec2(width - 32.0, 0.0), |ui| ui.label(names::sentence(&notice.message.to_string())));
+            });
+        });
+        let corner = Area::new(id.with("close"))
+            .order(Order::Tooltip)
+            .fixed_pos(shown.response.rect.right_top() + vec2(-33.0, 7.0));
+        if !is_in_the_way && corner.show(ui.ctx(), |ui| icon_button(ui, Icon::Close, "Dismiss").clicked()).inner {
+            notice.until = 0.0;
+        }
+        bottom -= shown.response.rect.height() + 6.0;
+    }
+    place(Id::unique("unreadable"), bottom).show(ui.ctx(), |ui| {
         if let Some(error) = unreadable {
             card(theme::DANGER).show(ui, |ui| {
                 ui.set_width(width);
@@ -87,21 +114,6 @@ pub(crate) fn show(ui: &Ui, model: &mut Model, area: Rect) {
                     let result = model.load(Patch::default());
                     model.notices.unwrap(result);
                 }
-            });
-        }
-        for &index in floating.iter().rev().take(MOST_FLOATING).rev() {
-            let Some(notice) = model.notices.list.get_mut(index) else { continue };
-            card(if notice.is_error { theme::DANGER } else { theme::LINE }).show(ui, |ui| {
-                ui.horizontal(|ui| {
-                    ui.vertical(|ui| {
-                        ui.set_width(width - 32.0);
-                        ui.add_space(4.0);
-                        ui.label(names::sentence(&notice.message.to_string()));
-                    });
-                    if icon_button(ui, Icon::Close, "Dismiss").clicked() {
-                        notice.until = 0.0;
-                    }
-                });
             });
         }
     });

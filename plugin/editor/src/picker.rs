@@ -1,10 +1,13 @@
 //! Chooses a file inside the editor's own window. A system dialog would block the host's thread, and on Linux it
 //! needs a desktop service that may not be there.
 
+use crate::remembered::List;
 use crate::widgets::{dialog, field, list_height, list_row, main_button, pen::Pen};
 use crate::{Icon, icon_button, names, theme};
-use egui::{Align2, Context, Key, Rect, ScrollArea, TextEdit, Ui, vec2};
+use egui::{Align2, Context, Key, Modifiers, Rect, ScrollArea, TextEdit, Ui, vec2};
 use std::path::{Path, PathBuf};
+
+const MOST_PLACES: usize = 8;
 
 /// Which files are listed.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,6 +49,24 @@ impl FileKind {
     }
 }
 
+fn recent_places() -> Vec<PathBuf> {
+    List::Places.read().into_iter().map(PathBuf::from).filter(|folder| folder.is_dir()).collect()
+}
+
+/// The system's own disk, and all that are mounted.
+fn drives() -> Vec<PathBuf> {
+    if cfg!(windows) {
+        return ('A'..='Z')
+            .map(|letter| PathBuf::from(format!("{letter}:\\")))
+            .filter(|drive| drive.exists())
+            .collect();
+    }
+    let user = std::env::var("USER").unwrap_or_default();
+    let parents = ["/Volumes", &format!("/media/{user}"), &format!("/run/media/{user}"), "/mnt"].map(PathBuf::from);
+    let mounted = parents.iter().flat_map(|parent| FileKind::Folder.list(parent).unwrap_or_default());
+    [PathBuf::from("/")].into_iter().chain(mounted.map(|entry| entry.0)).collect()
+}
+
 /// What became of a picker in one frame.
 pub enum Picked {
     /// It is still open.
@@ -74,11 +95,12 @@ pub struct Picker {
 }
 
 impl Picker {
-    /// Starts in the folder of `near`, or at home.
+    /// Starts in the folder of `near`, or where a file was last chosen, or at home.
     pub fn open(title: &str, kind: FileKind, near: Option<&Path>) -> Self {
         let folder = near
             .and_then(|path| path.ancestors().find(|folder| folder.is_dir()))
             .map(Path::to_owned)
+            .or_else(|| recent_places().into_iter().next())
             .or_else(dirs::home_dir);
         let (entries, name, note, asked_about) = Default::default();
         let mut picker = Self {
@@ -112,7 +134,7 @@ impl Picker {
     /// Draws it over everything else.
     pub fn show(&mut self, ctx: &Context) -> Picked {
         let mut picked = None;
-        let stays_open = dialog(ctx, &self.title.clone(), 600.0, |ui| {
+        let stays_open = dialog(ctx, &self.title.clone(), 700.0, |ui| {
             self.show_places(ui);
             let mut is_confirmed = self.show_entries(ui);
             let mut is_cancelled = false;
@@ -168,6 +190,13 @@ impl Picker {
         } else if self.is_saving && path.is_file() && self.asked_about.replace(path.clone()).as_ref() != Some(&path) {
             self.note = Some("that file exists; replace it, or change the name".to_owned());
         } else {
+            let folder = path.parent().unwrap_or(&path).display().to_string();
+            // A place that cannot be remembered is no reason to refuse the file.
+            _ = List::Places.change(|places| {
+                places.retain(|place| *place != folder);
+                places.insert(0, folder);
+                places.truncate(MOST_PLACES);
+            });
             return Some(path);
         }
         None
@@ -189,8 +218,20 @@ impl Picker {
             for (name, place) in places {
                 chosen = chosen.or(place.filter(|place| place.is_dir() && ui.button(name).clicked()));
             }
+            for (name, list) in [("Drives", drives as fn() -> _), ("Recent", recent_places)] {
+                ui.menu_button(name, |ui| {
+                    let places = list();
+                    if places.is_empty() {
+                        ui.weak("None yet");
+                    }
+                    places
+                        .into_iter()
+                        .filter(|place| ui.button(place.display().to_string()).clicked())
+                        .for_each(|place| chosen = Some(place));
+                });
+            }
             let path = self.folder.display().to_string();
-            let shown: String = path.chars().skip(path.chars().count().saturating_sub(48)).collect();
+            let shown: String = path.chars().skip(path.chars().count().saturating_sub(40)).collect();
             ui.add(
                 egui::Label::new(egui::RichText::new(if shown == path { shown } else { format!("…{shown}") }).weak())
                     .truncate(),
@@ -199,9 +240,26 @@ impl Picker {
         });
     }
 
+    /// Up and down choose an entry, and with Alt, up leaves the folder. Returns the row that was chosen.
+    fn step_by_keys(&mut self, ui: &Ui) -> Option<usize> {
+        let pressed = |modifiers, key| ui.input_mut(|input| input.consume_key(modifiers, key));
+        if pressed(Modifiers::ALT, Key::ArrowUp) {
+            self.enter(self.folder.parent()?.to_owned());
+        }
+        let step =
+            isize::from(pressed(Modifiers::NONE, Key::ArrowDown)) - isize::from(pressed(Modifiers::NONE, Key::ArrowUp));
+        let name_of = |entry: &(PathBuf, bool)| entry.0.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let last = self.entries.len().checked_sub(1).filter(|_| step != 0)?;
+        let current = self.entries.iter().position(|entry| name_of(entry) == self.name);
+        let row = current.map_or(0, |row| row.saturating_add_signed(step).min(last));
+        (self.name, self.wants_focus) = (name_of(&self.entries[row]), true);
+        Some(row)
+    }
+
     /// Returns whether a file was double-clicked.
     fn show_entries(&mut self, ui: &mut Ui) -> bool {
         let (mut entered, mut is_confirmed, height) = (None, false, list_height(ui.ctx(), 320.0, 230.0));
+        let stepped = self.step_by_keys(ui);
         egui::Frame::new().fill(theme::WELL).corner_radius(6).inner_margin(4).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
             let list = ScrollArea::vertical()
@@ -209,6 +267,10 @@ impl Picker {
                 .max_height(height)
                 .min_scrolled_height(height)
                 .auto_shrink(false);
+            let list = match stepped {
+                Some(row) => list.vertical_scroll_offset((24.0 * row as f32 - height / 2.0).max(0.0)),
+                None => list,
+            };
             if self.entries.is_empty() {
                 Pen::plain(ui).text(
                     Rect::from_min_size(ui.cursor().min, vec2(ui.available_width(), height)),

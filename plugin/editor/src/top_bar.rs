@@ -1,6 +1,7 @@
 //! The bar above the canvas: the menu, presets, undo, adding a node, and the meters.
 
 use crate::canvas::{Canvas, commands::Command};
+use crate::comparing::Comparison;
 use crate::model::Model;
 use crate::presets::{self, Presets};
 use crate::widgets::{main_button, meter, pen::Pen};
@@ -10,8 +11,15 @@ use graph_core::Unit;
 
 const SCALES: [f32; 5] = [0.8, 1.0, 1.25, 1.5, 2.0];
 
-pub(crate) fn show(ui: &mut Ui, model: &mut Model, canvas: &mut Canvas, presets: &mut Presets, shows_help: &mut bool) {
-    let is_narrow = ui.available_width() < 940.0;
+pub(crate) fn show(
+    ui: &mut Ui,
+    model: &mut Model,
+    canvas: &mut Canvas,
+    presets: &mut Presets,
+    comparison: &mut Comparison,
+    shows_help: &mut bool,
+) {
+    let is_narrow = ui.available_width() < 1000.0;
     ui.horizontal(|ui| {
         ui.set_height(28.0);
         ui.spacing_mut().item_spacing.x = 4.0;
@@ -20,8 +28,10 @@ pub(crate) fn show(ui: &mut Ui, model: &mut Model, canvas: &mut Canvas, presets:
             ui.label(RichText::new("WEFT").font(theme::strong(14.0)).extra_letter_spacing(2.5));
             ui.add_space(10.0);
         }
-        presets.show_bar(ui, model, if is_narrow { 150.0 } else { 230.0 });
-        ui.add_space(8.0);
+        presets.show_bar(ui, model, if is_narrow { 120.0 } else { 230.0 });
+        ui.add_space(4.0);
+        comparison.show(ui, model);
+        ui.add_space(4.0);
         let (can_undo, can_redo) = model.session.can_undo_and_redo();
         for (is_possible, icon, name, command) in
             [(can_undo, Icon::Undo, "Undo", Command::Undo), (can_redo, Icon::Redo, "Redo", Command::Redo)]
@@ -42,7 +52,7 @@ pub(crate) fn show(ui: &mut Ui, model: &mut Model, canvas: &mut Canvas, presets:
                 .clicked();
             ui.add_space(4.0);
             figures(ui, model);
-            meters(ui, canvas, if is_narrow { 90.0 } else { 150.0 });
+            meters(ui, canvas, if is_narrow { 64.0 } else { 150.0 });
         });
     });
 }

@@ -50,6 +50,7 @@ impl Lowering<'_> {
                 lowered.params =
                     scope.listener.iter().map(|param| Vec::from_iter(param.1.map(Sink::Junction))).collect()
             }
+            Role::Comment => {}
             Role::Group => self.group(scope, node, driven, &mut lowered)?,
             _ => self.worker(scope, node, driven, &mut lowered)?,
         }

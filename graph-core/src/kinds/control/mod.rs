@@ -5,4 +5,6 @@ pub(crate) mod envelope;
 pub(crate) mod follower;
 pub(crate) mod lfo;
 pub(crate) mod note;
+pub(crate) mod sample_hold;
+pub(crate) mod slew;
 pub(crate) mod transport;

@@ -11,7 +11,39 @@ pub(crate) static KIND: Kind = Kind {
     title: "Filter",
     family: Family::Filter,
     summary: "Low-pass, high-pass, band-pass, notch or all-pass, clean or as a ladder that can sing.",
-    words: &["cutoff", "resonance", "sweep", "svf", "vcf", "ladder"],
+    words: &["cutoff", "resonance", "sweep", "svf", "vcf"],
+    variants: &[
+        Variant::titled("Ladder", "model", "ladder").offered(
+            "A synthesizer's low-pass, which growls when driven and sings at a high Q.",
+            &["moog", "acid", "synth filter", "self oscillation"],
+            &[("slope", 24.0), ("frequency", 3000.0), ("Q", 1.5)],
+        ),
+        Variant::titled("Low-pass", "type", "lowpass").offered(
+            "Takes the highs away.",
+            &["high cut", "lpf", "lp", "muffle", "darken"],
+            &[],
+        ),
+        Variant::titled("High-pass", "type", "highpass").offered(
+            "Takes rumble and bass away.",
+            &["low cut", "hpf", "hp", "rumble", "dc blocker"],
+            &[("frequency", 80.0)],
+        ),
+        Variant::titled("Band-pass", "type", "bandpass").offered(
+            "Keeps one band.",
+            &["bpf", "bp"],
+            &[("frequency", 800.0), ("Q", 0.5)],
+        ),
+        Variant::titled("Notch", "type", "notch").offered(
+            "Takes one narrow band away.",
+            &["band stop", "band reject", "hum"],
+            &[("frequency", 1000.0), ("Q", 4.0)],
+        ),
+        Variant::titled("All-pass", "type", "allpass").offered(
+            "Turns the phase and keeps the level.",
+            &["phase rotator", "disperser"],
+            &[("frequency", 500.0)],
+        ),
+    ],
     picture: Picture::Response,
     start: || vec![("frequency", Value::Number(3000.0))],
     web: Web::Filter,
@@ -20,7 +52,7 @@ pub(crate) static KIND: Kind = Kind {
 };
 
 choice!(
-    pub(crate) enum Shape {
+    enum Shape {
         Lowpass = "lowpass",
         Highpass = "highpass",
         Bandpass = "bandpass",
@@ -30,7 +62,7 @@ choice!(
 );
 
 choice!(
-    pub(crate) enum Model {
+    enum Model {
         Clean = "clean",
         Ladder = "ladder",
     }
@@ -39,11 +71,11 @@ choice!(
 options! {
     pub(crate) struct Filter {
         /// The shape of the response.
-        "type" => pub shape: Shape = Shape::Lowpass, Shape::FORM;
+        "type" => shape: Shape = Shape::Lowpass, Shape::FORM;
         /// In decibels an octave. The two sides of a band-pass share it, and it is at least 12 there and for a notch.
-        "slope" => pub slope: usize = 12, Form::Among(&[6, 12, 24, 48]);
+        "slope" => slope: usize = 12, Form::Among(&[6, 12, 24, 48]);
         /// The ladder is darker, loses some bass to its resonance, and sings from a Q of 10.5 on.
-        "model" => pub model: Model = Model::Clean, Model::FORM;
+        "model" => model: Model = Model::Clean, Model::FORM;
     }
 }
 
@@ -120,7 +152,7 @@ impl Filter {
         matches!(self.shape, Shape::Bandpass | Shape::Notch)
     }
 
-    pub(crate) fn is_first_order(&self) -> bool {
+    fn is_first_order(&self) -> bool {
         self.slope == 6 && !self.is_band()
     }
 
@@ -157,6 +189,13 @@ impl NodeKind for Filter {
 
     fn uses(&self, name: &str) -> bool {
         name != "Q" || self.model == Model::Ladder || !self.is_first_order()
+    }
+
+    fn web_lacks(&self) -> Option<&'static str> {
+        match self.model {
+            Model::Ladder => Some("a browser has no ladder filter; choose the clean model"),
+            Model::Clean => self.is_first_order().then_some("a browser's filters have no slope of 6 dB; choose 12"),
+        }
     }
 
     fn shows_spectrum(&self) -> bool {

@@ -93,6 +93,10 @@ impl NodeKind for Group {
         !name.starts_with("channel")
     }
 
+    fn web_lacks(&self) -> Option<&'static str> {
+        (self.has_voices || self.oversampling() > 1).then_some("a browser has neither voices nor oversampled groups")
+    }
+
     fn companion(&self, option: &str, value: &Value) -> Option<(&'static str, Value)> {
         (option == "voices" && *value == Value::Switch(true) && self.copies == 1)
             .then_some(("copies", Value::Number(8.0)))

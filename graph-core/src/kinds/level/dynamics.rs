@@ -13,7 +13,28 @@ pub(crate) static KIND: Kind = Kind {
     title: "Dynamics",
     family: Family::Level,
     summary: "A compressor, expander, gate or upward compressor. With a wire into its key, it follows another sound.",
-    words: &["comp", "sidechain", "glue", "leveler", "squash"],
+    variants: &[
+        Variant::titled("Compressor", "mode", "compress").offered(
+            "Turns loud passages down. With a wire into its key, it ducks under another sound.",
+            &["comp", "compression", "leveler", "squash", "punch"],
+            &[],
+        ),
+        Variant::titled("Gate", "mode", "gate").offered(
+            "Shuts out whatever is softer than the threshold.",
+            &["noise gate", "bleed", "denoise"],
+            &[("threshold", -45.0), ("attack", 0.0005), ("hold", 0.04), ("release", 0.04), ("makeup", 0.0)],
+        ),
+        Variant::titled("Expander", "mode", "expand").offered(
+            "Makes soft passages softer still.",
+            &["downward expander"],
+            &[("threshold", -36.0), ("ratio", 2.0), ("attack", 0.001), ("range", 24.0), ("makeup", 0.0)],
+        ),
+        Variant::titled("Upward compressor", "mode", "upward").offered(
+            "Turns soft passages up, and leaves the peaks alone.",
+            &["lift", "detail"],
+            &[("threshold", -24.0), ("ratio", 2.0), ("attack", 0.001), ("makeup", 0.0)],
+        ),
+    ],
     picture: Picture::Dynamics,
     card_options: Some(&["mode"]),
     start: || vec![("makeup", Value::Number(3.0))],
@@ -23,7 +44,7 @@ pub(crate) static KIND: Kind = Kind {
 };
 
 choice!(
-    pub(crate) enum Mode {
+    enum Mode {
         Compress = "compress",
         Expand = "expand",
         Gate = "gate",
@@ -41,11 +62,11 @@ choice!(
 options! {
     pub(crate) struct Dynamics {
         /// Turns down what is above the threshold, turns down or shuts out what is below it, or turns that up.
-        "mode" => pub mode: Mode = Mode::Compress, Mode::FORM;
+        "mode" => mode: Mode = Mode::Compress, Mode::FORM;
         /// Follows the peaks, or the power of the last 10 ms. All channels get the gain of the loudest.
         "detector" => detector: Detector = Detector::Peak, Detector::FORM;
         /// Makes the detector hear only what lies from keyLow to keyHigh.
-        "keyFilter" => pub has_key_filter: bool = false, Form::Switch;
+        "keyFilter" => has_key_filter: bool = false, Form::Switch;
         /// How early the detector sees the sound, which is the latency.
         "lookAhead" => look_ahead: f64 = 0.0, Form::number(Unit::Seconds, (0.0, 0.02), (0.0, 0.02));
     }
@@ -145,6 +166,13 @@ impl NodeKind for Dynamics {
         let is_upward = *value == Value::text("upward");
         (option == "mode" && is_upward != (self.mode == Mode::Upward))
             .then_some(("range", Value::Number(if is_upward { 12.0 } else { 60.0 })))
+    }
+
+    fn web_lacks(&self) -> Option<&'static str> {
+        match self.mode {
+            Mode::Compress => self.has_key_filter.then_some("a browser's compressor has no key filter"),
+            _ => Some("a browser has a compressor, but no expander, gate or upward compressor"),
+        }
     }
 
     fn latency_frames(&self, setup: &Setup) -> usize {

@@ -7,7 +7,7 @@ pub(crate) static KIND: Kind = Kind {
     title: "Pan",
     family: Family::Space,
     summary: "Places the sound between left and right, at equal power.",
-    words: &["balance"],
+    words: &["balance", "panner", "panning"],
     web: Web::Standard("StereoPannerNode"),
     create: StereoPanner::create,
     ..Kind::PLAIN

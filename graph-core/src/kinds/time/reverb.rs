@@ -10,7 +10,7 @@ pub(crate) static KIND: Kind = Kind {
     title: "Reverb",
     family: Family::Time,
     summary: "A room, a hall or an endless space, with early reflections and a freeze.",
-    words: &["verb", "room", "hall", "plate", "ambience", "space", "freeze", "algorithmic"],
+    words: &["verb", "ambience", "space", "algorithmic", "chamber"],
     picture: Picture::Decay,
     start: || vec![("mix", Value::Number(0.2))],
     web: Web::Reverb,

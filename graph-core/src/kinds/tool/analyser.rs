@@ -9,7 +9,7 @@ pub(crate) static KIND: Kind = Kind {
     title: "Analyser",
     family: Family::Tool,
     summary: "Shows the spectrum and the waveform of what passes through it.",
-    words: &["analyzer", "spectrum", "scope", "fft"],
+    words: &["analyzer", "spectrum", "scope", "fft", "meter", "oscilloscope"],
     role: Role::Display,
     picture: Picture::Spectrum,
     card_options: Some(&[]),

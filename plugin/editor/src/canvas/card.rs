@@ -1,5 +1,6 @@
 //! A node's card: its frame, header, ports and messages, and moving it.
 
+use super::arrange::GAP;
 use super::commands::{Command, rename_box};
 use super::scene::{Card, PAD, PORT_ROW, Scene};
 use super::wiring::{Dangling, End};
@@ -7,8 +8,9 @@ use super::{Canvas, Drag, controls};
 use crate::faces::CardView;
 use crate::model::Model;
 use crate::widgets::named;
-use crate::widgets::{field, pen::Pen};
+use crate::widgets::{field, hints::hint, pen::Pen};
 use crate::{Icon, edits, names, theme};
+use egui::text::LayoutJob;
 use egui::{
     Align2, Color32, CornerRadius, FontId, Id, PointerButton, Pos2, Rect, Response, Role, Sense, StrokeKind, Ui, Vec2,
     vec2,
@@ -88,7 +90,7 @@ impl Canvas {
             );
             let response = badge.map(|badge| ui.interact(badge, body.id.with("latency"), Sense::hover()));
             let response = response.map(|response| named(response, Role::Label, || format!("{} adds {late}", node.id)));
-            response.map(|response| response.on_hover_text(format!("This node adds {frames} frames of latency.")));
+            response.map(|response| hint(response, &format!("This node adds {frames} frames of latency.")));
         }
 
         if let Some(text) = multiples(node) {
@@ -104,6 +106,14 @@ impl Canvas {
             }
         }
         self.show_ports(ui, pen, scene, index, colour);
+        if pen.zoom < DETAIL_ZOOM {
+            // The name is all that tells cards apart now, so it keeps its size and takes the gap beside the card too.
+            let (ink, width) = (colour.lerp_to_gamma(Color32::WHITE, 0.45), rect.width() + 0.8 * GAP.x * pen.zoom);
+            let mut job = LayoutJob::simple(names::title(node), theme::strong(9.5), ink, width.max(44.0));
+            (job.halign, job.wrap.max_rows) = (egui::Align::Center, ((rect.height() / 11.0) as usize).clamp(1, 3));
+            let galley = pen.painter.layout_job(job);
+            pen.painter.galley(rect.center() - vec2(0.0, galley.size().y / 2.0), galley, ink);
+        }
     }
 
     fn show_header(&mut self, ui: &Ui, pen: &Pen, model: &mut Model, node: &Node, header: Rect, colour: Color32) {
@@ -129,14 +139,14 @@ impl Canvas {
                 theme::MUTED
             };
             icon.paint(&pen.painter, Rect::from_center_size(area.center(), Vec2::splat(11.0 * pen.zoom)), ink);
-            if button.on_hover_text(help).clicked() {
+            if hint(button, help).clicked() {
                 self.selection = [node.id.clone()].into();
                 self.run(ui, model, command);
             }
             room = rest;
         }
-        // Far out, the title is all that tells cards apart, so it shrinks less than they do.
-        let size = (12.0f32).max(6.0 / pen.zoom).min(22.0);
+        // Further out, the title shrinks less than its card.
+        let size = if pen.zoom < DETAIL_ZOOM { 0.0 } else { (8.5 / pen.zoom).clamp(12.0, 24.0) };
         pen.text_in(
             room,
             Align2::LEFT_CENTER,
@@ -210,7 +220,7 @@ impl Canvas {
         if let (Some(wire), Some(id)) = (wire, self.selection.first()) {
             model.change(|patch| {
                 edits::insert(patch, &wire, id);
-                super::room::make_room(patch, &wire, id);
+                super::room::make_room(patch, &wire.from, id, &wire.to);
             });
         }
     }

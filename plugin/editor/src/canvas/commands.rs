@@ -2,8 +2,9 @@
 //! keep the keyboard.
 
 use super::adding::Attach;
-use super::{Canvas, arrange};
+use super::{Canvas, arrange, room};
 use crate::model::Model;
+use crate::palette::Palette;
 use crate::widgets::field;
 use crate::{clipboard, edits, faces, modulation, names, pasting};
 use egui::{Button, Event, Id, Key, KeyboardShortcut, Modifiers, Pos2, Ui, Vec2, vec2};
@@ -33,6 +34,12 @@ pub(crate) enum Command {
     Bypass,
     Disconnect,
     Inspect,
+    /// Inspects, and hands the keyboard to the settings.
+    Edit,
+    /// To the wire that is pointed at or selected, or to the selected node; or to the whole patch again.
+    Listen,
+    Find,
+    Next,
     SelectAll,
     Arrange,
     Fit,
@@ -50,6 +57,9 @@ const KEYS: &[(Modifiers, Key, Command)] = &[
     (Modifiers::COMMAND, Key::Y, Command::Redo),
     (Modifiers::COMMAND, Key::D, Command::Duplicate),
     (Modifiers::COMMAND, Key::A, Command::SelectAll),
+    (Modifiers::COMMAND, Key::F, Command::Find),
+    (Modifiers::NONE, Key::N, Command::Next),
+    (Modifiers::NONE, Key::L, Command::Listen),
     (Modifiers::NONE, Key::Delete, Command::Delete),
     (Modifiers::NONE, Key::Backspace, Command::Delete),
     (Modifiers::NONE, Key::F2, Command::Rename),
@@ -57,6 +67,13 @@ const KEYS: &[(Modifiers, Key, Command)] = &[
     (Modifiers::NONE, Key::I, Command::Inspect),
     (Modifiers::NONE, Key::F, Command::Fit),
     (Modifiers::NONE, Key::A, Command::Add),
+];
+
+const ARROWS: [(Key, Vec2); 4] = [
+    (Key::ArrowLeft, Vec2::LEFT),
+    (Key::ArrowRight, Vec2::RIGHT),
+    (Key::ArrowUp, Vec2::UP),
+    (Key::ArrowDown, Vec2::DOWN),
 ];
 
 pub(super) fn rename_box(id: &str) -> Id {
@@ -75,7 +92,27 @@ impl Canvas {
         self.palette.is_some()
     }
 
+    /// Whether the arrow keys and Enter have a node to work on.
+    pub(crate) fn has_selection(&self) -> bool {
+        !self.selection.is_empty()
+    }
+
+    fn selection_keys(&mut self, ui: &Ui, model: &mut Model) {
+        for (key, direction) in ARROWS {
+            if ui.input_mut(|input| input.consume_key(Modifiers::SHIFT, key)) {
+                self.nudge(model, direction);
+            } else if ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)) {
+                self.reach_towards(direction);
+            }
+        }
+        if ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter)) {
+            self.run(ui, model, Command::Edit);
+        }
+    }
+
     pub(super) fn keys(&mut self, ui: &Ui, model: &mut Model) {
+        // The Enter that ends typing has taken the focus away by now.
+        let had_focus = std::mem::replace(&mut self.had_focus, ui.memory(|memory| memory.focused().is_some()));
         if ui.ctx().text_edit_focused()
             || ui.memory(|memory| memory.top_modal_layer().is_some())
             || self.palette.is_some()
@@ -102,6 +139,9 @@ impl Canvas {
         if !is_busy && ui.input(|input| input.key_pressed(Key::Escape)) {
             self.run(ui, model, Command::Leave);
         }
+        if !is_busy && !had_focus && !self.had_focus && self.has_selection() {
+            self.selection_keys(ui, model);
+        }
         for &(modifiers, key, command) in KEYS {
             if ui.input_mut(|input| input.consume_key(modifiers, key)) {
                 ui.input_mut(|input| input.events.retain(|event| !matches!(event, Event::Text(_))));
@@ -118,9 +158,25 @@ impl Canvas {
             Command::Add => {
                 // Below the middle, where it would lie on a new patch's wire and seem to be connected.
                 let at = self.camera.centre + vec2(0.0, 40.0);
-                self.open_palette(model, self.camera.screen.left_top() + vec2(12.0, 8.0), at, Attach::Anywhere)
+                self.open_palette(model, self.camera.screen.left_top() + vec2(12.0, 8.0), at, self.chain_at(None))
             }
-            Command::AddAt(at) => self.open_palette(model, self.camera.on_screen(at), at, Attach::Nothing),
+            Command::AddAt(at) => self.ask_for_node(model, at, self.chain_at(Some(at))),
+            Command::Find => {
+                let palette = Palette::of_nodes(self.camera.screen.left_top() + vec2(12.0, 8.0), &model.whole);
+                self.palette = Some((palette, self.camera.centre, self.chain_at(None)));
+            }
+            Command::Next => self.reach_next(),
+            Command::Edit => {
+                (self.inspected, self.inspector_takes_keyboard) = (first.map(|node| node.id.clone()), true)
+            }
+            Command::Listen => {
+                let wire =
+                    self.hovered_wire.as_ref().or(self.selected_wire.as_ref()).map(|wire| (&wire.from, wire.output));
+                let output = wire.or(first.filter(|node| !node.outputs().is_empty()).map(|node| (&node.id, 0)));
+                let output =
+                    output.map(|(id, output)| ([&model.groups[..], std::slice::from_ref(id)].concat(), output));
+                model.session.listen(output.filter(|output| model.session.listened().as_ref() != Some(output)));
+            }
             Command::InsertIntoWire => {
                 if let Some(wire) = self.selected_wire.clone() {
                     self.open_palette(model, self.camera.on_screen(self.menu_at), self.menu_at, Attach::Into(wire));
@@ -189,7 +245,7 @@ impl Canvas {
             }
             Command::SelectAll => self.selection = patch.nodes.iter().map(|node| node.id.clone()).collect(),
             Command::Arrange => {
-                model.change(arrange::arrange);
+                model.change(|patch| arrange::arrange(patch, self.camera.screen.aspect_ratio()));
                 self.fit();
             }
             Command::Fit => self.fit(),
@@ -223,7 +279,12 @@ impl Canvas {
 
     fn merge(&mut self, model: &mut Model, part: Patch, offset: Vec2) {
         let (positions, mut pasted) = (std::array::from_fn(|index| model.macro_value(index + 1)), Default::default());
-        if !model.edit(|patch| pasting::merge(patch, part, offset.into(), positions).map(|done| pasted = done)) {
+        if !model.edit(|patch| {
+            pasting::merge(patch, part, offset.into(), positions).map(|done| {
+                room::lower_clear(patch, &done.ids);
+                pasted = done
+            })
+        }) {
             return;
         }
         let pasting::Pasted { ids, macros, left_out } = pasted;
@@ -259,10 +320,15 @@ impl Canvas {
             ui.separator();
         }
         let items: &[_] = match self.selected_wire {
-            Some(_) => &[("Insert a node…", Command::InsertIntoWire), ("Remove wire", Command::Delete)],
+            Some(_) => &[
+                ("Insert a node…", Command::InsertIntoWire),
+                ("Listen to it alone", Command::Listen),
+                ("Remove wire", Command::Delete),
+            ],
             None => &[
                 ("Add a node here…", Command::AddAt(self.menu_at)),
                 ("Paste", Command::PasteAt(self.menu_at)),
+                ("Find a node…", Command::Find),
                 ("Select all", Command::SelectAll),
                 ("Arrange all", Command::Arrange),
                 ("Show all", Command::Fit),
@@ -291,6 +357,7 @@ impl Canvas {
             model.patch.all_nodes().iter().any(|(path, node)| node.kind().role == Role::Keys && is_chosen(path));
         let voices = if node.option("voices") == Value::Switch(true) { "Play single notes" } else { "Play chords" };
         let of_groups = [
+            (!node.outputs().is_empty(), "Listen to it alone", Command::Listen),
             (true, "Group", Command::Group),
             (has_keys, voices, Command::Voices),
             (node.body().is_some(), "Look inside", Command::Enter),

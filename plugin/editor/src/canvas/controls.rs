@@ -5,12 +5,12 @@ use super::{amounts, param_menu};
 use crate::faces::{self, CardView};
 use crate::macro_strip::DraggedMacro;
 use crate::widgets::field::Typed;
-use crate::widgets::named;
 use crate::widgets::{
     field,
     knob::{Knob, Ring},
     taper::Taper,
 };
+use crate::widgets::{hints::hint, named};
 use crate::{Icon, names, theme};
 use egui::{Align2, Popup, Rect, Response, Role, Sense, Vec2, pos2, vec2};
 use graph_core::{Form, MacroTarget, Node, NoteValue, OptionSpec, Patch, Target, Unit, Value};
@@ -24,6 +24,7 @@ pub(super) fn show(view: &mut CardView, item: Item, rect: Rect) {
         Item::Lane(index) => faces::automation::draw(view, rect, index),
         Item::Param(index) => param(view, rect, index),
         Item::Socket(index) => amounts::socket_label(view, rect, index),
+        Item::Band(band) => faces::equalizer::band_button(view, rect, band),
         Item::Dial(spec) => dial(view, rect, spec),
         Item::Chip(spec) => chip(view, rect, spec),
     }
@@ -137,7 +138,7 @@ fn param(view: &mut CardView, cell: Rect, index: usize) {
     take_macro(view, cell, index);
     response.context_menu(|ui| param_menu::show(ui, view.model, node, index));
     if node.knob(index).is_none() {
-        response.on_hover_text(spec.doc);
+        hint(response, spec.doc);
     }
 }
 
@@ -178,7 +179,7 @@ fn dial(view: &mut CardView, cell: Rect, spec: OptionSpec) {
         ring: None,
     };
     let (response, value_box, turned) = labelled(view, cell, &knob, &names::words(spec.name), &taper.text(knob.value));
-    response.on_hover_text(spec.doc);
+    hint(response, spec.doc);
     if let Some(value) = turned.or(field::typed_number(view.ui, &value_box, taper, knob.value)) {
         view.model.set_option(&node.id, spec.name, Value::Number(field::widen(value)));
     }
@@ -204,13 +205,13 @@ pub(crate) fn button(view: &CardView, rect: Rect, name: &str, text: &str, icon: 
 fn chip(view: &mut CardView, rect: Rect, spec: OptionSpec) {
     let node = view.node;
     match (spec.form, node.option(spec.name)) {
-        (Form::Choice(choices), Value::Text(chosen)) => {
-            let response =
-                button(view, rect, spec.name, &names::words(&chosen), Some(Icon::Down)).on_hover_text(spec.doc);
-            Popup::menu(&response).show(|ui| {
-                for &choice in choices {
-                    if ui.selectable_label(choice == chosen, names::words(choice)).clicked() {
-                        view.model.set_option(&node.id, spec.name, Value::Text(choice.to_owned()));
+        (Form::Choice(_) | Form::Among(_), chosen) => {
+            let choices = names::choices(&spec);
+            let text = choices.iter().find(|choice| choice.0 == chosen).map_or("", |choice| &choice.1);
+            Popup::menu(&hint(button(view, rect, spec.name, text, Some(Icon::Down)), spec.doc)).show(|ui| {
+                for (value, text) in choices.iter().cloned() {
+                    if ui.selectable_label(value == chosen, text).clicked() {
+                        view.model.set_option(&node.id, spec.name, value);
                     }
                 }
             });
@@ -219,11 +220,11 @@ fn chip(view: &mut CardView, rect: Rect, spec: OptionSpec) {
             let response = button(view, rect, spec.name, &names::words(spec.name), None);
             let light = rect.right_center() - vec2(10.0 * view.pen.zoom, 0.0);
             view.pen.painter.circle_filled(light, 3.5 * view.pen.zoom, if is_on { view.colour } else { theme::WELL });
-            if response.on_hover_text(spec.doc).clicked() {
+            if hint(response, spec.doc).clicked() {
                 view.model.set_option(&node.id, spec.name, Value::Switch(!is_on));
             }
         }
-        (Form::Audio | Form::Sofa, _) => faces::audio::file_row(view, rect),
+        (Form::Audio | Form::Sofa, _) => faces::audio::file_row(view, rect, &spec),
         _ => {}
     }
 }

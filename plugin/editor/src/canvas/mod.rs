@@ -9,8 +9,10 @@ pub(crate) mod commands;
 pub(crate) mod controls;
 mod groups;
 pub(crate) mod levels;
+mod moving;
 pub(crate) mod param_menu;
 pub(crate) mod room;
+mod routing;
 pub(crate) mod scene;
 mod wires;
 mod wiring;
@@ -18,8 +20,8 @@ mod wiring;
 use crate::faces::PictureCache;
 use crate::model::Model;
 use crate::palette::Palette;
-use crate::widgets::{named, pen::Pen};
-use crate::{Icon, icon_button, theme};
+use crate::widgets::{hints, main_button, named, pen::Pen};
+use crate::{Icon, icon_button, names, theme};
 use adding::Attach;
 use camera::Camera;
 use commands::Command;
@@ -59,6 +61,9 @@ pub(crate) struct Canvas {
     scene: Arc<Scene>,
     selection: BTreeSet<String>,
     selected_wire: Option<Wire>,
+    hovered_wire: Option<Wire>,
+    /// Whether some widget had the keyboard in the last frame.
+    had_focus: bool,
     drag: Drag,
     /// With where its choice goes, and what that is wired to.
     palette: Option<(Palette, Pos2, Attach)>,
@@ -70,6 +75,7 @@ pub(crate) struct Canvas {
     pub levels: Levels,
     pub cache: PictureCache,
     pub inspected: Option<String>,
+    pub inspector_takes_keyboard: bool,
     pub hovered: Option<String>,
     /// One that the user wants to save as a node.
     pub group_to_save: Option<String>,
@@ -88,6 +94,9 @@ impl Canvas {
             scene: Arc::new(Scene::new(model.patch.clone())),
             selection: BTreeSet::new(),
             selected_wire: None,
+            hovered_wire: None,
+            had_focus: false,
+            inspector_takes_keyboard: false,
             drag: Drag::None,
             palette: None,
             loop_offer: None,
@@ -144,6 +153,13 @@ impl Canvas {
             background.hover_pos().filter(|_| matches!(self.drag, Drag::None)).map(|at| self.camera.on_canvas(at));
         let hovered_wire = pointer.and_then(|at| scene.path_near(at, WIRE_REACH / self.camera.zoom));
         self.show_wires(ui, &pen, model, &scene, hovered_wire);
+        self.hovered_wire = hovered_wire.map(|path| path.wire.clone());
+        if hovered_wire.is_some() {
+            hints::hint(
+                background.clone(),
+                "Double-click to insert a node, press L to listen, or right-click for more.",
+            );
+        }
         self.background_gestures(ui, model, &background, hovered_wire.map(|path| &path.wire));
 
         self.hovered = None;
@@ -162,6 +178,14 @@ impl Canvas {
         order.iter().for_each(|&index| self.show_messages(ui, &pen, model, &scene, index));
 
         self.continue_drag(ui, &pen, model, &scene);
+        if let Some(path) = hovered_wire.filter(|_| !ui.ctx().any_popup_open() && self.palette.is_none()) {
+            self.show_contents(ui, model, &scene, path);
+        }
+        self.show_listening(ui, model);
+        hints::show(
+            ui,
+            Rect::from_min_max(area.left_bottom() + vec2(232.0, -38.0), area.right_bottom() - vec2(16.0, 8.0)),
+        );
         if model.session.state_error().is_none() {
             self.show_hint(ui, &scene);
         }
@@ -205,7 +229,7 @@ impl Canvas {
             }
         }
         if background.double_clicked() {
-            self.run(ui, model, if wire.is_some() { Command::Delete } else { Command::AddAt(at) });
+            self.run(ui, model, Command::AddAt(at));
         }
         // A wire's menu has a field to type into.
         let closing = if self.selected_wire.is_some() {
@@ -274,9 +298,22 @@ impl Canvas {
                 theme::strong(16.0),
                 theme::TEXT,
             );
-            let more =
-                "Then drop the node on the wire, or drag from one dot to another. Double-click anywhere to add more.";
+            let more = "Each effect that you add joins the chain. Drag from a dot to wire things your own way.";
             pen.text(line(64.0), Align2::CENTER_CENTER, more, 13.0, theme::MUTED);
+        }
+    }
+
+    fn show_listening(&self, ui: &mut Ui, model: &Model) {
+        if let Some((path, _)) = model.session.listened() {
+            let node = model.whole.all_nodes().into_iter().find(|each| each.0 == path.join("/"));
+            let text = format!(
+                "Only {} is heard. Click to hear all",
+                node.map(|each| names::title(each.1)).unwrap_or_default()
+            );
+            let rect = Rect::from_center_size(self.camera.screen.center_top() + vec2(0.0, 22.0), vec2(340.0, 26.0));
+            if ui.place(rect, main_button(&text).truncate()).accessible_name("Stop listening").clicked() {
+                model.session.listen(None);
+            }
         }
     }
 

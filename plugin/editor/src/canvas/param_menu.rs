@@ -115,11 +115,13 @@ pub(super) fn assign(model: &mut Model, node: &Node, index: usize, slot: usize) 
         patch.node_mut(&node.id)?.param_mut(&name)?.automation.clear();
         let each = edits::macro_mut(patch, slot);
         if each.name.is_empty() {
-            each.name = node
-                .label
-                .clone()
-                .filter(|_| node.params().len() == 1 && name != "mix")
-                .unwrap_or_else(|| names::param(node, &name));
+            each.name = node.label.clone().filter(|_| node.params().len() == 1 && name != "mix").unwrap_or_else(|| {
+                match name == "mix" {
+                    // The host has a Mix of its own.
+                    true => names::title(node),
+                    false => names::param(node, &name),
+                }
+            });
         }
         each.value = position.unwrap_or(each.value);
         each.targets.push(target);

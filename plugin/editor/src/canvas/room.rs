@@ -4,16 +4,17 @@ use super::arrange::{ASPECT, GAP};
 use super::scene;
 use egui::{Rect, vec2};
 use graph_core::Patch;
+use std::collections::BTreeSet;
 
 /// After a node was inserted into a wire, moves it clear of the wire's source, and what follows clear of it.
-pub(crate) fn make_room(patch: &mut Patch, wire: &graph_core::Wire, id: &str) {
+pub(crate) fn make_room(patch: &mut Patch, source: &str, id: &str, sink: &str) {
     let cards = scene::cards(patch);
     let rect_of = |id: &str| patch.nodes.iter().position(|node| node.id == id).map(|index| cards[index].rect);
-    let (Some(source), Some(inserted), Some(sink)) = (rect_of(&wire.from), rect_of(id), rect_of(&wire.to)) else {
+    let (Some(source), Some(inserted), Some(sink)) = (rect_of(source), rect_of(id), rect_of(sink)) else {
         return;
     };
     if sink.left() < source.right() {
-        return;
+        return move_clear(patch, id);
     }
     let left = inserted.left().max(source.right() + GAP.x);
     let push = (left + inserted.width() + GAP.x - sink.left()).max(0.0);
@@ -25,6 +26,33 @@ pub(crate) fn make_room(patch: &mut Patch, wire: &graph_core::Wire, id: &str) {
         };
         node.position = Some([x, card.rect.top()]);
     }
+    move_clear(patch, id);
+}
+
+/// Puts a node level with another, to its right.
+pub(crate) fn put_after(patch: &mut Patch, source: &str, id: &str) {
+    let cards = scene::cards(patch);
+    let corner = patch.nodes.iter().position(|node| node.id == source).map(|index| cards[index].rect.right_top());
+    if let (Some(corner), Ok(node)) = (corner, patch.node_mut(id)) {
+        node.position = Some([corner.x + GAP.x, corner.y]);
+    }
+}
+
+/// Moves some nodes down together until none covers another node.
+pub(crate) fn lower_clear(patch: &mut Patch, ids: &BTreeSet<String>) {
+    let cards = patch.nodes.iter().zip(scene::cards(patch));
+    let (own, others): (Vec<_>, Vec<_>) =
+        cards.map(|(node, card)| (ids.contains(&node.id), card.rect)).partition(|card| card.0);
+    let overlap = |drop: f32| {
+        let mut pairs =
+            own.iter().flat_map(|own| others.iter().map(move |other| (own.1.translate(vec2(0.0, drop)), other.1)));
+        pairs.find(|(own, other)| own.intersects(*other)).map(|(own, other)| drop + other.bottom() + GAP.y - own.top())
+    };
+    // Very far out, a step can be lost in rounding.
+    let drop =
+        std::iter::successors(Some(0.0), |&drop| overlap(drop).filter(|&next| next > drop)).last().unwrap_or(0.0);
+    let moved = patch.nodes.iter_mut().filter(|node| ids.contains(&node.id));
+    moved.filter_map(|node| node.position.as_mut()).for_each(|position| position[1] += drop.round());
 }
 
 /// Leaves a node where it is, unless it covers another.

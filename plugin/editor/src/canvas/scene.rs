@@ -1,9 +1,10 @@
 //! Where everything lies on the canvas: each node's card with its ports and controls, and each wire's path.
 //! It is worked out once for each version of the patch.
 
+use super::routing;
 use crate::faces;
 use egui::{Pos2, Rect, Vec2, pos2, vec2};
-use graph_core::{Form, Node, OptionSpec, ParamSpec, Patch, Target, Wire};
+use graph_core::{Form, Node, OptionSpec, ParamSpec, Patch, Picture, Target, Wire};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -24,6 +25,8 @@ pub(crate) enum Item {
     /// An option that is a number.
     Dial(OptionSpec),
     Param(usize),
+    /// The shape of an equalizer's band.
+    Band(usize),
     /// The name and the range of a wired parameter.
     Socket(usize),
     /// A parameter's automation.
@@ -49,8 +52,10 @@ impl Card {
             options.partition(|spec| matches!(spec.form, Form::Number(_) | Form::Count(..)));
         // The mix, and what follows it, has a low row of its own.
         let mix = specs.iter().position(ParamSpec::is_mix).unwrap_or(specs.len());
-        let knobs: Vec<Item> =
-            (0..mix).filter(is_shown).map(Item::Param).chain(dials.into_iter().map(Item::Dial)).collect();
+        // An equalizer has a low row for each band.
+        let has_bands = node.kind().picture == Picture::Bands;
+        let params = (0..mix).filter(is_shown).filter(|_| !has_bands).map(Item::Param);
+        let knobs: Vec<Item> = params.chain(dials.into_iter().map(Item::Dial)).collect();
         let levels = (mix..specs.len()).filter(|_| !node.outputs().is_empty()).map(Item::Param).collect::<Vec<_>>();
         let lanes: Vec<usize> = (0..specs.len()).filter(|&index| !node.params()[index].automation.is_empty()).collect();
 
@@ -64,7 +69,9 @@ impl Card {
         } else {
             NARROWEST - 2.0 * PAD
         };
-        let title = 6.6 * crate::names::title(node).chars().count().min(20) as f32
+        // A title that follows a setting does not change the card's width.
+        let named = node.label.clone().or_else(|| node.variant().map(|_| node.kind().title.to_owned()));
+        let title = 6.6 * named.unwrap_or_else(|| crate::names::title(node)).chars().count().min(20) as f32
             + if node.body().is_some() { 60.0 } else { 14.0 };
         let inner = (columns as f32 * CELL.x).max(picture.x).max(least).max(title.round());
         let width = inner + 2.0 * PAD;
@@ -94,7 +101,23 @@ impl Card {
             let size = vec2(if is_shared { 0.66 * width } else { width - 14.0 }, PORT_ROW - 2.0);
             items.push((Item::Socket(index), Rect::from_min_size(at + vec2(10.0, -size.y / 2.0), size)));
         }
-        items.extend(chips.into_iter().map(|spec| (Item::Chip(spec), row(CHIP_HEIGHT, 5.0))));
+        // On a wide card, chips stand side by side.
+        for line in chips.chunks(if inner >= 3.0 * CELL.x && chips.len() > 2 { 2 } else { 1 }) {
+            let (row, pitch) = (row(CHIP_HEIGHT, 5.0), (inner + 4.0) / line.len() as f32);
+            let cell = |column: usize| {
+                Rect::from_min_size(row.min + vec2(pitch * column as f32, 0.0), vec2(pitch - 4.0, CHIP_HEIGHT))
+            };
+            items.extend(line.iter().enumerate().map(|(column, &spec)| (Item::Chip(spec), cell(column))));
+        }
+        for band in if has_bands { faces::equalizer::bands(node) } else { Vec::new() } {
+            let row = row(LOW_ROW, 3.0);
+            let (shape, rest) = row.split_left_right_at_x(row.left() + 104.0);
+            let cell = |part: usize| {
+                Rect::from_min_size(rest.lerp_inside([part as f32 / 3.0, 0.0]), rest.size() / vec2(3.0, 1.0))
+            };
+            items.push((Item::Band(band), shape.with_max_x(shape.right() - 4.0)));
+            items.extend((3 * band..3 * band + 3).filter(is_shown).map(|index| (Item::Param(index), cell(index % 3))));
+        }
         let lines = knobs.chunks(columns.max(1)).map(|line| (line, CELL.y, knobs.len().min(columns)));
         for (line, height, cells) in lines.chain((!levels.is_empty()).then_some((&levels[..], LOW_ROW, levels.len()))) {
             let (row, pitch) = (row(height, 1.0), inner / cells as f32);
@@ -108,6 +131,10 @@ impl Card {
         }
         items.extend(lanes.into_iter().map(|index| (Item::Lane(index), row(LANE_HEIGHT, 5.0))));
         Self { rect: Rect::from_min_max(origin, pos2(origin.x + width, y + 2.0)), inlets, outlets, items }
+    }
+
+    pub(crate) fn is_wireable(&self) -> bool {
+        !self.inlets.is_empty() || !self.outlets.is_empty()
     }
 
     pub(crate) fn header(&self) -> Rect {
@@ -138,6 +165,11 @@ pub(crate) struct Path {
 }
 
 impl Path {
+    pub(crate) fn middle(&self) -> Pos2 {
+        let count = self.points.len();
+        self.points[(count - 1) / 2].lerp(self.points[count / 2], 0.5)
+    }
+
     pub(crate) fn distance_to(&self, point: Pos2) -> f32 {
         let to_segment = |ends: &[Pos2]| {
             let along = ends[1] - ends[0];
@@ -146,41 +178,6 @@ impl Path {
         };
         self.points.windows(2).map(to_segment).fold(f32::MAX, f32::min)
     }
-}
-
-fn cubic(points: [Pos2; 4]) -> impl Iterator<Item = Pos2> {
-    const STEPS: usize = 20;
-    let curve = egui::epaint::CubicBezierShape::from_points_stroke(
-        points,
-        false,
-        egui::Color32::TRANSPARENT,
-        egui::Stroke::NONE,
-    );
-    (0..=STEPS).map(move |step| curve.sample(step as f32 / STEPS as f32))
-}
-
-/// From an output to an input.
-pub(crate) fn curve(from: Pos2, to: Pos2) -> Vec<Pos2> {
-    let pull = vec2(((to.x - from.x).abs() * 0.5).max((to.y - from.y).abs().min(60.0) * 0.5), 0.0);
-    cubic([from, from + pull, to - pull, to]).collect()
-}
-
-/// A wire that runs backwards goes between its two cards, or below all that lie in its way.
-fn detour(from: Pos2, to: Pos2, ends: [Rect; 2], cards: &[Card]) -> Vec<Pos2> {
-    let [upper, lower] = if ends[0].top() < ends[1].top() { ends } else { [ends[1], ends[0]] };
-    let mut y = if lower.top() - upper.bottom() > 20.0 {
-        lower.top() - 14.0
-    } else {
-        upper.bottom().max(lower.bottom()) + 18.0
-    };
-    let is_in_the_way = |card: &&Card, y: f32| {
-        card.rect.left() < from.x && card.rect.right() > to.x && card.rect.expand(8.0).y_range().contains(y)
-    };
-    while let Some(card) = cards.iter().find(|card| is_in_the_way(card, y)) {
-        y = card.rect.bottom() + 18.0;
-    }
-    let (turn, back, pull) = (pos2(from.x - 4.0, y), pos2(to.x + 4.0, y), vec2(30.0, 0.0));
-    cubic([from, from + pull, turn + pull, turn]).chain(cubic([back, back - pull, to - pull, to])).collect()
 }
 
 pub(crate) struct Scene {
@@ -192,6 +189,7 @@ pub(crate) struct Scene {
 impl Scene {
     pub(crate) fn new(patch: Arc<Patch>) -> Self {
         let cards = cards(&patch);
+        let rects: Vec<Rect> = cards.iter().map(|card| card.rect).collect();
         let places: HashMap<&str, usize> =
             patch.nodes.iter().enumerate().map(|(index, node)| (&*node.id, index)).collect();
         let path = |wire: &Wire| {
@@ -200,11 +198,7 @@ impl Scene {
                 *cards[from].outlets.get(wire.output)?,
                 cards[to].inlets.iter().find(|inlet| inlet.0 == wire.target)?.1,
             );
-            let points = if end.x > start.x - 10.0 {
-                curve(start, end)
-            } else {
-                detour(start, end, [cards[from].rect, cards[to].rect], &cards)
-            };
+            let points = routing::route(start, end, [from, to], &rects);
             Some(Path { wire: wire.clone(), from, to, bounds: Rect::from_points(&points), points })
         };
         Self { paths: patch.wires.iter().filter_map(path).collect(), cards, patch }

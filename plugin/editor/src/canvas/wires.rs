@@ -7,7 +7,7 @@ use crate::model::Model;
 use crate::widgets::named;
 use crate::widgets::{meter, pen::Pen};
 use crate::{names, theme};
-use egui::{Align2, Id, PopupAnchor, Pos2, Role, Sense, Shape, Tooltip, Ui, vec2};
+use egui::{Align2, Area, Frame, Id, Pos2, Role, Sense, Shape, Ui, vec2};
 use graph_core::{Target, Unit, Value, picture};
 use std::collections::HashSet;
 
@@ -22,9 +22,13 @@ impl Canvas {
             |path: &&Path| self.camera.rect_on_screen(path.bounds).expand(20.0).intersects(self.camera.screen);
         let paths: Vec<&Path> =
             scene.paths.iter().filter(is_visible).filter(|path| Some(&path.wire) != picked_up).collect();
+        let listened = model.session.listened();
         for path in &paths {
             let wire = &path.wire;
-            let is_lit = [self.selected_wire.as_ref(), insertion].contains(&Some(wire));
+            let is_heard = listened
+                .as_ref()
+                .is_some_and(|(path, output)| path.join("/") == model.path(&wire.from) && *output == wire.output);
+            let is_lit = is_heard || [self.selected_wire.as_ref(), insertion].contains(&Some(wire));
             let level = meter::fraction(self.levels.peak(&model.path(&wire.from), wire.output));
             let glow = if hovered.is_some_and(|hovered| hovered.wire == *wire) { 1.0 } else { 0.42 + 0.58 * level };
             let own = theme::CANVAS.lerp_to_gamma(theme::colour_of(scene.patch.nodes[path.from].kind().family), glow);
@@ -57,8 +61,7 @@ impl Canvas {
             }
             if matches!(path.wire.target, Target::Input(_)) && (path.wire.amount != 1.0 || path.wire.by_macro.is_some())
             {
-                let (text, middle) =
-                    (Unit::Gain.format(model.amount_of(&path.wire).into()), path.points[path.points.len() / 2]);
+                let (text, middle) = (Unit::Gain.format(model.amount_of(&path.wire).into()), path.middle());
                 let colour = if path.wire.by_macro.is_some() { theme::ACCENT } else { theme::MUTED };
                 pen.badge(self.camera.on_screen(middle), Align2::CENTER_CENTER, &text, colour);
             }
@@ -69,9 +72,6 @@ impl Canvas {
                     .count();
                 self.show_mixing(ui, pen, model, scene, path, above);
             }
-        }
-        if let Some(path) = hovered.filter(|_| !ui.ctx().any_popup_open() && self.palette.is_none()) {
-            self.show_contents(ui, model, scene, path);
         }
     }
 
@@ -111,12 +111,16 @@ impl Canvas {
         });
     }
 
-    /// The waveform and the spectrum of the wire under the pointer.
-    fn show_contents(&mut self, ui: &Ui, model: &Model, scene: &Scene, path: &Path) {
+    /// The waveform and the spectrum of the wire under the pointer, in the corner that is furthest from it.
+    pub(super) fn show_contents(&mut self, ui: &Ui, model: &Model, scene: &Scene, path: &Path) {
         let (source, sink) = (&scene.patch.nodes[path.from], &scene.patch.nodes[path.to]);
-        let tooltip =
-            Tooltip::always_open(ui.ctx().clone(), ui.layer_id(), Id::unique("wire contents"), PopupAnchor::Pointer);
-        tooltip.gap(18.0).show(|ui| {
+        let (area, pointer) = (self.camera.screen.shrink(10.0), ui.ctx().pointer_hover_pos().unwrap_or_default());
+        let corner = if pointer.x < area.center().x { Align2::RIGHT_TOP } else { Align2::LEFT_TOP };
+        let place = Area::new(Id::unique("wire contents"))
+            .interactable(false)
+            .pivot(corner)
+            .fixed_pos(corner.pos_in_rect(&area));
+        let show = |ui: &mut Ui| {
             ui.set_width(240.0);
             ui.add(egui::Label::new(format!("{} → {}", names::title(source), names::title(sink))).truncate());
             let (channels, peak) =
@@ -136,7 +140,8 @@ impl Canvas {
             model.session.probe(&reading.monitor, path.wire.output, |scope| {
                 analyser::paint(&pen, rect, analyser, scope, rate, colour)
             });
-        });
+        };
+        place.show(ui.ctx(), |ui| Frame::popup(ui.style()).show(ui, show));
     }
 }
 

@@ -1,8 +1,8 @@
 //! Making wires: dragging one, finding where it would go and whether it may.
 
 use super::adding::Attach;
-use super::scene::{self, Card, Item};
-use super::{Canvas, Drag, room};
+use super::scene::{Card, Item};
+use super::{Canvas, Drag, room, routing};
 use crate::model::Model;
 use crate::widgets::{main_button, pen::Pen};
 use crate::{edits, modulation, names, theme};
@@ -106,6 +106,9 @@ fn rewire(
     moved.inspect(|old| (new.amount, new.is_log, new.by_macro) = (old.amount, old.is_log, old.by_macro));
     old.filter(|old| !has_same_ends(old, &new)).into_iter().for_each(|old| modulation::disconnect(patch, old));
     patch.wires.retain(|wire| Some(wire) != old);
+    if moved.is_none() && matches!(new.target, Target::Input(_)) {
+        new.amount = edits::feedback_amount(patch, &new);
+    }
     match delay_at {
         Some(at) => {
             let delay = edits::add_node(patch, Kind::named("delay")?, at.into())?;
@@ -225,9 +228,9 @@ impl Canvas {
         };
         let loose = target.as_ref().map_or(at, |target| target.2.center());
         let points = if matches!(dangling.fixed, End::Outlet(..)) {
-            scene::curve(start, loose)
+            routing::curve(start, loose)
         } else {
-            scene::curve(loose, start)
+            routing::curve(loose, start)
         };
         pen.line(points.into_iter().map(|point| self.camera.on_screen(point)).collect(), 2.2, colour);
         if let Some((.., rect)) = target {

@@ -1,10 +1,11 @@
 //! The waveform of a response or a sample, and the row that chooses its file.
 
-use super::CardView;
+use super::{CardView, trimming};
 use crate::canvas::controls::button;
-use crate::{Editor, FileKind, Icon, theme};
-use egui::{Align2, Mesh, Rect, pos2, vec2};
-use graph_core::{Asset, Audio, Form, Node, Patch, Unit, Value, picture};
+use crate::widgets::{hints::hint, pen::Pen};
+use crate::{Editor, FileKind, Icon, edits, theme};
+use egui::{Align2, Color32, Mesh, Rect, pos2, vec2};
+use graph_core::{Asset, Audio, Form, Node, OptionSpec, Patch, Unit, Value, picture};
 use std::path::{Path, PathBuf};
 
 const COLUMNS: usize = 80;
@@ -14,14 +15,14 @@ pub(super) struct Waveform {
     /// The options and the asset that it shows, or that it is being worked out for.
     of: Option<(Vec<Value>, Option<Asset>)>,
     is_pending: bool,
-    /// The peak of each column, and a line on the audio.
-    shown: Option<(Vec<f32>, String)>,
+    /// The peak of each column, a line on the audio, and its seconds.
+    shown: Option<(Vec<f32>, String, f32)>,
     /// The file that an arrow last led to, and the one that was loaded then. If that still is, the next step goes on
     /// from the first, which could not be used.
     tried: Option<(PathBuf, PathBuf)>,
 }
 
-fn summary(audio: &Audio) -> (Vec<f32>, String) {
+fn summary(audio: &Audio) -> (Vec<f32>, String, f32) {
     let column = |index: usize| {
         let frames = index * audio.frames() / COLUMNS..((index + 1) * audio.frames()).div_ceil(COLUMNS);
         audio
@@ -32,15 +33,21 @@ fn summary(audio: &Audio) -> (Vec<f32>, String) {
     };
     let peaks: Vec<f32> = (0..COLUMNS).map(column).collect();
     let loudest = peaks.iter().copied().fold(1e-12, f32::max);
-    let length = Unit::Seconds.format(audio.frames() as f64 / f64::from(audio.sample_rate));
-    (peaks.iter().map(|peak| (peak / loudest).sqrt()).collect(), format!("{length}, {} ch", audio.channels.len()))
+    let seconds = audio.frames() as f64 / f64::from(audio.sample_rate);
+    let line = format!("{}, {} ch", Unit::Seconds.format(seconds), audio.channels.len());
+    (peaks.iter().map(|peak| (peak / loudest).sqrt()).collect(), line, seconds as f32)
+}
+
+/// Whether it is a response, which can be cut and stretched.
+pub(super) fn is_editable(node: &Node) -> bool {
+    node.option(trimming::OPTIONS[0]) != Value::None
 }
 
 pub(super) fn draw(view: &mut CardView, rect: Rect) {
     let (node, pen, patch) = (view.node, view.well(rect), view.model.patch.clone());
     let waveform = view.cache.waveforms.entry(view.model.path(&view.node.id)).or_default();
-    let wanted =
-        Some((node.option_specs().iter().map(|spec| node.option(spec.name)).collect(), patch.asset_of(node).cloned()));
+    let shaping = node.option_specs().iter().filter(|spec| !trimming::OPTIONS.contains(&spec.name));
+    let wanted = Some((shaping.map(|spec| node.option(spec.name)).collect(), patch.asset_of(node).cloned()));
     if waveform.of != wanted && !waveform.is_pending {
         (waveform.of, waveform.is_pending) = (wanted, true);
         let (node, id) = (node.clone(), view.model.path(&node.id));
@@ -53,7 +60,7 @@ pub(super) fn draw(view: &mut CardView, rect: Rect) {
             }
         });
     }
-    let Some((peaks, line)) = &waveform.shown else {
+    let Some((peaks, line, seconds)) = waveform.shown.clone() else {
         pen.text(
             rect,
             Align2::CENTER_CENTER,
@@ -63,16 +70,28 @@ pub(super) fn draw(view: &mut CardView, rect: Rect) {
         );
         return;
     };
-    let (inner, mut bars) = (rect.shrink(4.0 * pen.zoom), Mesh::default());
-    for (column, peak) in peaks.iter().enumerate() {
-        let centre = pos2(inner.left() + inner.width() * (column as f32 + 0.5) / COLUMNS as f32, inner.center().y);
-        let size = vec2(inner.width() / COLUMNS as f32, (peak * inner.height()).max(1.0));
-        bars.add_colored_rect(
+    let inner = rect.shrink(4.0 * pen.zoom);
+    if is_editable(node) {
+        return trimming::draw(view, rect, &peaks, &line, seconds);
+    }
+    bars(&pen, inner, peaks.iter().map(|&peak| (peak, view.colour)));
+    label(&pen, inner, &line);
+}
+
+pub(super) fn bars(pen: &Pen, rect: Rect, columns: impl Iterator<Item = (f32, Color32)>) {
+    let mut mesh = Mesh::default();
+    for (column, (peak, colour)) in columns.enumerate() {
+        let centre = pos2(rect.left() + rect.width() * (column as f32 + 0.5) / COLUMNS as f32, rect.center().y);
+        let size = vec2(rect.width().abs() / COLUMNS as f32, (peak * rect.height()).max(1.0));
+        mesh.add_colored_rect(
             Rect::from_center_size(centre, size),
-            theme::WELL.lerp_to_gamma(view.colour, 0.35 + 0.5 * peak),
+            theme::WELL.lerp_to_gamma(colour, 0.35 + 0.5 * peak),
         );
     }
-    pen.painter.add(bars);
+    pen.painter.add(mesh);
+}
+
+pub(super) fn label(pen: &Pen, inner: Rect, line: &str) {
     let backing = pen.painter.add(egui::Shape::Noop);
     let label = pen.text(inner, Align2::RIGHT_TOP, line, 9.5, theme::TEXT.gamma_multiply(0.8));
     pen.painter
@@ -80,9 +99,9 @@ pub(super) fn draw(view: &mut CardView, rect: Rect) {
 }
 
 /// The file's name, or what to do for lack of one.
-pub(crate) fn file_name(patch: &Patch, node: &Node) -> String {
-    let is_sofa = node.asset_option().is_some_and(|option| option.form == Form::Sofa);
-    match patch.asset_of(node) {
+pub(crate) fn file_name(patch: &Patch, node: &Node, option: &OptionSpec) -> String {
+    let is_sofa = option.form == Form::Sofa;
+    match edits::asset_in(patch, node, option.name) {
         Some(asset) if asset.is_missing() => "Locate file…".to_owned(),
         Some(asset) => asset
             .path()
@@ -103,7 +122,7 @@ fn neighbour(path: &Path, is_next: bool) -> Option<PathBuf> {
     files.get(index).cloned()
 }
 
-pub(crate) fn file_row(view: &mut CardView, mut rect: Rect) {
+pub(crate) fn file_row(view: &mut CardView, mut rect: Rect, option: &OptionSpec) {
     let (node, patch) = (view.node, view.model.patch.clone());
     let path = patch.asset_of(node).filter(|asset| asset.audio().is_some()).and_then(Asset::path);
     // Of a saved file's folder, nothing is kept.
@@ -111,13 +130,13 @@ pub(crate) fn file_row(view: &mut CardView, mut rect: Rect) {
     for (icon, name) in [(Icon::Right, "next file"), (Icon::Left, "previous file")] {
         let Some(path) = &path else { break };
         let (rest, corner) = rect.split_left_right_at_x(rect.right() - rect.height());
-        if button(view, corner, name, "", Some(icon)).on_hover_text(format!("The {name} in the folder")).clicked() {
+        if hint(button(view, corner, name, "", Some(icon)), &format!("The {name} in the folder.")).clicked() {
             let tried = &mut view.cache.waveforms.entry(view.model.path(&view.node.id)).or_default().tried;
             let from = tried.take().filter(|tried| tried.1 == *path).map_or_else(|| path.clone(), |tried| tried.0);
             match neighbour(&from, icon == Icon::Right) {
                 Some(other) => {
                     *tried = Some((other.clone(), path.clone()));
-                    view.model.load_asset(&node.id, other);
+                    view.model.load_asset(&node.id, option.name, other);
                 }
                 None => view
                     .model
@@ -127,7 +146,7 @@ pub(crate) fn file_row(view: &mut CardView, mut rect: Rect) {
         }
         rect = rest.with_max_x(rest.right() - 2.0 * view.pen.zoom);
     }
-    if button(view, rect, "file", &file_name(&patch, node), path.is_none().then_some(Icon::Folder)).clicked() {
-        view.model.choose_asset(node);
+    if button(view, rect, "file", &file_name(&patch, node, option), path.is_none().then_some(Icon::Folder)).clicked() {
+        view.model.choose_asset(node, option);
     }
 }

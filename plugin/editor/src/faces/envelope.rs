@@ -2,7 +2,7 @@
 
 use super::{CardView, locate};
 use crate::theme;
-use egui::{Rect, Vec2};
+use egui::Rect;
 
 /// Of the picture's width, what the attack, the decay and the release may each take.
 const SHARE: f32 = 0.29;
@@ -32,9 +32,8 @@ pub(super) fn draw(view: &mut CardView, rect: Rect) {
         (point(starts[2] + release, 0.0), "Drag sideways for the release."),
     ];
     for (part, (at, help)) in handles.into_iter().enumerate() {
-        let (name, area) = (TIMES[part].0, Rect::from_center_size(at, Vec2::splat(14.0 * pen.zoom)));
-        let (response, dragged) = view.grab(area, &format!("{name} handle"), help);
-        view.pen.handle(at, view.colour, response.hovered() || response.dragged());
+        let name = TIMES[part].0;
+        let (_, dragged) = view.handle(at, &format!("{name} handle"), help);
         if let Some(way) = dragged.map(|at| locate(inner, at)) {
             view.set(name, longest[part] * ((way.x - starts[part]) / SHARE).clamp(0.0, 1.0).powi(3));
             if part == 1 {

@@ -3,21 +3,29 @@
 pub(crate) mod analyser;
 pub(crate) mod audio;
 pub(crate) mod automation;
+mod comment;
 mod compressor;
+mod dynamics;
 mod envelope;
+pub(crate) mod equalizer;
 mod filter;
 mod lfo;
 pub(crate) mod matrix;
 mod oscillator;
 mod panner;
+mod partials;
+mod replay;
+mod reverb;
 mod script;
+mod script_help;
 mod shaper;
 mod signals;
+mod trimming;
 
 use crate::canvas::levels::{Levels, Reading};
 use crate::model::Model;
 use crate::theme;
-use crate::widgets::pen::Pen;
+use crate::widgets::{hints::hint, pen::Pen};
 use egui::{Color32, CursorIcon, Id, PointerButton, Pos2, Rect, Response, Sense, Ui, Vec2, vec2};
 use graph_core::{Analyser, Form, Node, OptionSpec, Picture, Report};
 use std::collections::{HashMap, VecDeque};
@@ -26,7 +34,7 @@ use std::collections::{HashMap, VecDeque};
 pub(crate) fn shows(node: &Node, option: &OptionSpec) -> bool {
     let fits = matches!(
         option.form,
-        Form::Choice(_) | Form::Switch | Form::Number(_) | Form::Count(..) | Form::Audio | Form::Sofa
+        Form::Choice(_) | Form::Among(_) | Form::Switch | Form::Number(_) | Form::Count(..) | Form::Audio | Form::Sofa
     );
     node.kind().card_options.map_or(fits, |options| options.contains(&option.name))
 }
@@ -37,7 +45,16 @@ pub(crate) fn size(node: &Node) -> Vec2 {
         Picture::Meter => vec2(0.0, 16.0),
         Picture::Response => vec2(162.0, 62.0),
         Picture::Compression => vec2(162.0, 76.0),
+        Picture::Bands => vec2(400.0, 140.0),
+        Picture::Splits => vec2(162.0, 62.0),
+        Picture::Dynamics => vec2(232.0, 84.0),
+        Picture::Limiting => vec2(162.0, 76.0),
+        Picture::Decay => vec2(270.0, 62.0),
+        Picture::Partials => vec2(162.0, 44.0),
+        Picture::Slices => vec2(162.0, 36.0),
+        Picture::Text => comment::size(node),
         Picture::Curve => vec2(132.0, 112.0),
+        Picture::Waveform if audio::is_editable(node) => vec2(216.0, 76.0),
         Picture::Waveform => vec2(162.0, 52.0),
         Picture::Position => vec2(162.0, 120.0),
         Picture::Harmonics => vec2(108.0, 46.0),
@@ -57,6 +74,14 @@ pub(crate) fn draw(view: &mut CardView, rect: Rect) {
         Picture::Meter => signals::meter(view, rect),
         Picture::Response => filter::draw(view, rect),
         Picture::Compression => compressor::draw(view, rect),
+        Picture::Bands => equalizer::draw(view, rect),
+        Picture::Splits => filter::draw_splits(view, rect),
+        Picture::Dynamics => dynamics::draw(view, rect),
+        Picture::Limiting => dynamics::draw_limiter(view, rect),
+        Picture::Decay => reverb::draw(view, rect),
+        Picture::Partials => partials::draw(view, rect),
+        Picture::Slices => replay::draw(view, rect),
+        Picture::Text => comment::draw(view, rect),
         Picture::Curve => shaper::draw(view, rect),
         Picture::Waveform => audio::draw(view, rect),
         Picture::Position => panner::draw(view, rect),
@@ -95,6 +120,8 @@ pub(crate) struct PictureCache {
     analysers: HashMap<String, Analyser>,
     waveforms: HashMap<String, audio::Waveform>,
     traces: HashMap<String, VecDeque<f32>>,
+    /// The recent levels and gains of a compressor or a limiter, in decibels.
+    histories: HashMap<String, VecDeque<[f32; 2]>>,
     wire_analyser: Option<Analyser>,
 }
 
@@ -102,6 +129,7 @@ impl PictureCache {
     pub(crate) fn forget_others(&mut self, report: &Report) {
         self.analysers.retain(|path, _| report.node(path).is_some());
         self.waveforms.retain(|path, _| report.node(path).is_some());
+        self.histories.retain(|path, _| report.node(path).is_some());
         self.traces.retain(|path, _| report.node(path).is_some());
     }
 
@@ -175,7 +203,14 @@ impl<'a> CardView<'a> {
         let response = self.ui.interact(rect, self.id(("picture", &name)), Sense::CLICK | Sense::DRAG);
         let response = crate::widgets::named(response, egui::Role::Canvas, || name.clone());
         let at = response.interact_pointer_pos().filter(|_| response.dragged_by(PointerButton::Primary));
-        (response.on_hover_cursor(CursorIcon::Crosshair).on_hover_text(help), at)
+        (hint(response.on_hover_cursor(CursorIcon::Crosshair), help), at)
+    }
+
+    /// A point of a picture that can be dragged.
+    fn handle(&self, at: Pos2, name: &str, help: &str) -> (Response, Option<Pos2>) {
+        let (response, dragged) = self.grab(Rect::from_center_size(at, Vec2::splat(14.0 * self.pen.zoom)), name, help);
+        self.pen.handle(at, self.colour, response.hovered() || response.dragged());
+        (response, dragged)
     }
 
     /// A picture's scale, which holds still while a button is down, or it would run away from the pointer.

@@ -9,6 +9,7 @@ use graph_core::{Node, Value};
 const TEXT_SIZE: f32 = 10.5;
 const LETTER: Vec2 = vec2(6.35, 14.0);
 const GUTTER: f32 = 24.0;
+const BUTTONS: f32 = 25.0;
 
 fn code_of(node: &Node) -> String {
     if let Value::Text(code) = node.option("code") { code } else { String::new() }
@@ -19,10 +20,12 @@ pub(super) fn size(node: &Node) -> Vec2 {
     let code = code_of(node);
     let longest = code.lines().map(|line| line.chars().count() + 3 * line.matches('\t').count()).max().unwrap_or(0);
     vec2(longest.clamp(32, 160) as f32, code.split('\n').count().clamp(4, 2000) as f32) * LETTER
-        + vec2(GUTTER + 10.0, 10.0)
+        + vec2(GUTTER + 10.0, 10.0 + BUTTONS)
 }
 
-pub(super) fn draw(view: &mut CardView, rect: Rect) {
+pub(super) fn draw(view: &mut CardView, whole: Rect) {
+    let rect = whole.with_max_y(whole.bottom() - BUTTONS * view.pen.zoom);
+    super::script_help::buttons(view, whole.with_min_y(rect.bottom() + 5.0 * view.pen.zoom));
     let (node, pen, mut code) = (view.node, view.well(rect), code_of(view.node));
     let problem = view.model.report.problems.iter().find(|problem| problem.node() == Some(&view.path()));
     let wrong_line =

@@ -1,10 +1,10 @@
 //! The shaper's curve, which can be drawn on or picked from stock shapes.
 
 use super::{CardView, grid, locate, plot};
-use crate::Icon;
 use crate::canvas::controls::button;
+use crate::{Icon, theme};
 use egui::{Popup, Rect};
-use graph_core::Value;
+use graph_core::{Value, picture};
 use std::f64::consts::PI;
 
 const POINTS: usize = 257;
@@ -13,6 +13,7 @@ const BRUSH: f64 = 0.16;
 
 type Shape = fn(f64) -> f64;
 const STOCK: &[(&str, Shape)] = &[
+    ("Warm", |x| (3.0 * x).tanh() / 3.0),
     ("Soft", |x| (2.0 * x).tanh() / 2f64.tanh()),
     ("Hot", |x| (6.0 * x).tanh()),
     ("Hard clip", |x| (2.0 * x).clamp(-1.0, 1.0)),
@@ -46,6 +47,12 @@ pub(super) fn draw(view: &mut CardView, whole: Rect) {
     grid(&pen, rect, &[0.5], &[0.5]);
     let heights = (0..65).map(|point| 0.5 + 0.5 * output_at(&curve, f64::from(point) / 32.0 - 1.0) as f32);
     pen.area(plot(inner, heights), rect.center().y, view.colour);
+    // With drive or bias, a second line shows what a sound really meets.
+    let (values, inputs) =
+        (view.values_of(node), (0..=128u8).map(|point| f32::from(point) / 64.0 - 1.0).collect::<Vec<_>>());
+    if let Some(outputs) = picture::shaper_curve(node, &values, &inputs).filter(|_| values[..2] != [0.0; 2]) {
+        pen.line(plot(inner, outputs.iter().map(|output| 0.5 + 0.5 * output)), 1.0, theme::TEXT.gamma_multiply(0.55));
+    }
     if let (_, Some(at)) = view.grab(rect, "curve", "Drag to bend the curve.") {
         let [x, y] = <[f32; 2]>::from(locate(inner, at)).map(|way| 2.0 * f64::from(way) - 1.0);
         let lift = y - output_at(&curve, x);

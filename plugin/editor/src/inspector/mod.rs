@@ -26,7 +26,8 @@ fn section(ui: &mut Ui, title: &str, is_open: bool, content: impl FnOnce(&mut Ui
         .show_unindented(ui, content);
 }
 
-pub(crate) fn show(ui: &mut Ui, model: &mut Model, inspected: &mut Option<String>) {
+/// With `takes_keyboard`, the first field gets the keyboard.
+pub(crate) fn show(ui: &mut Ui, model: &mut Model, inspected: &mut Option<String>, takes_keyboard: bool) {
     let patch = model.patch.clone();
     let Some(node) = inspected.as_ref().and_then(|id| patch.node(id)) else { return *inspected = None };
     let frame = Frame::new().fill(theme::PANEL).inner_margin(12);
@@ -42,16 +43,22 @@ pub(crate) fn show(ui: &mut Ui, model: &mut Model, inspected: &mut Option<String
         ScrollArea::vertical()
             .id_salt(&node.id)
             .auto_shrink(false)
-            .show(ui, |ui| ui.push_id(&node.id, |ui| contents(ui, model, node)));
+            .show(ui, |ui| ui.push_id(&node.id, |ui| contents(ui, model, node, takes_keyboard)));
     });
 }
 
-fn contents(ui: &mut Ui, model: &mut Model, node: &Node) {
+fn contents(ui: &mut Ui, model: &mut Model, node: &Node, takes_keyboard: bool) {
     let described = node.body().map(|body| &*body.description).filter(|text| !text.is_empty());
     let summary = described.unwrap_or(node.kind().summary);
     ui.label(RichText::new(summary).small().weak());
     let label = node.label.as_deref().unwrap_or_default();
-    if let Some(label) = row(ui, "Name", "What the canvas calls it.", |ui| field::text(ui, "Node name", label, FIELD)) {
+    let name = |ui: &mut Ui| {
+        if takes_keyboard {
+            field::focus_and_select(ui, ui.make_persistent_id("Node name"), label.chars().count());
+        }
+        field::text(ui, "Node name", label, FIELD)
+    };
+    if let Some(label) = row(ui, "Name", "What the canvas calls it.", name) {
         model
             .change_node(&node.id, |node| node.label = Some(label.trim().to_owned()).filter(|label| !label.is_empty()));
     }
@@ -59,7 +66,7 @@ fn contents(ui: &mut Ui, model: &mut Model, node: &Node) {
         section(ui, "Options", true, |ui| options::show_all(ui, model, node, node.option_specs()));
     }
     if !node.params().is_empty() {
-        section(ui, "Parameters", node.option_specs().is_empty(), |ui| params::show(ui, model, node));
+        section(ui, "Parameters", true, |ui| params::show(ui, model, node));
     }
     if node.kind().is_source() || node.params().iter().any(|param| !param.automation.is_empty()) {
         section(ui, "Timing", true, |ui| timing(ui, model, node));

@@ -24,7 +24,7 @@ pub(super) fn show_all(ui: &mut Ui, model: &mut Model, node: &Node, specs: &[Opt
                 None
             }
             // These are edited on the card.
-            (Form::Code | Form::Matrix | Form::Points, _) => None,
+            (Form::Code | Form::Matrix | Form::Points | Form::Choices(..), _) => None,
             (_, value) => {
                 row(ui, &name, spec.doc, |ui| control(ui, model, node, spec, &format!("Option {}", spec.name), value))
             }
@@ -41,10 +41,10 @@ fn control(ui: &mut Ui, model: &mut Model, node: &Node, spec: &OptionSpec, name:
         (Form::Wave, Value::Wave { terms, mut normalize }) => {
             ui.checkbox(&mut normalize, "Normalize").changed().then_some(Value::Wave { terms, normalize })
         }
-        (Form::Choice(choices), Value::Text(chosen)) => {
-            let words: Vec<String> = choices.iter().map(|choice| names::words(choice)).collect();
-            let index = field::choice(ui, name, &words, choices.iter().position(|choice| *choice == chosen)?, FIELD)?;
-            Some(Value::Text(choices[index].to_owned()))
+        (Form::Choice(_) | Form::Among(_), chosen) => {
+            let (mut values, words): (Vec<Value>, Vec<String>) = names::choices(spec).into_iter().unzip();
+            let index = field::choice(ui, name, &words, values.iter().position(|value| *value == chosen)?, FIELD)?;
+            Some(values.swap_remove(index))
         }
         (Form::Count(least, most), Value::Number(size)) if spec.name == "fftSize" => {
             let sizes: Vec<String> = (least.ilog2()..=most.ilog2()).map(|bits| (1 << bits).to_string()).collect();
@@ -69,13 +69,13 @@ fn control(ui: &mut Ui, model: &mut Model, node: &Node, spec: &OptionSpec, name:
         }
         (Form::Audio | Form::Sofa, value) => {
             let is_cleared = value != Value::None && icon_button(ui, Icon::Close, "Use no file").clicked();
-            let button = Button::new(file_name(&model.patch, node)).truncate();
+            let button = Button::new(file_name(&model.patch, node, spec)).truncate();
             if ui
                 .add_sized(vec2(FIELD - if value == Value::None { 0.0 } else { 32.0 }, 24.0), button)
                 .accessible_name(name)
                 .clicked()
             {
-                model.choose_asset(node);
+                model.choose_asset(node, spec);
             }
             is_cleared.then_some(Value::None)
         }

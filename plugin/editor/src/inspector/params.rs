@@ -17,7 +17,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, node: &Node) {
     let settings = model.settings(node);
     for (index, (spec, before)) in node.param_specs().iter().zip(node.params()).enumerate() {
         // Of a group's knobs, most turn nothing.
-        if node.body().is_some() && !node.uses(&spec.name) {
+        if !node.uses(&spec.name) && (node.body().is_some() || before.automation.is_empty()) {
             continue;
         }
         let (taper, mut param) = (taper_of(&model.patch, node, index), before.clone());

@@ -3,7 +3,7 @@
 use super::Model;
 use crate::{Editor, FileKind, Picked, Picker, edits};
 use egui::Context;
-use graph_core::{Asset, Form, Node, Result};
+use graph_core::{Asset, Form, Node, OptionSpec, Result, Value};
 use std::path::{Path, PathBuf};
 
 pub(super) type OnPicked = Box<dyn FnOnce(&mut Model, PathBuf) + Send>;
@@ -23,24 +23,31 @@ impl Model {
     }
 
     /// Asks for the file that a node plays or filters with.
-    pub(crate) fn choose_asset(&mut self, node: &Node) {
-        let is_sofa = node.asset_option().is_some_and(|option| option.form == Form::Sofa);
+    pub(crate) fn choose_asset(&mut self, node: &Node, option: &OptionSpec) {
+        let (is_sofa, option) = (option.form == Form::Sofa, option.name);
+        let asset = edits::asset_in(&self.patch, node, option);
         let (title, kind) =
             if is_sofa { ("Choose an HRTF set", FileKind::Sofa) } else { ("Choose an audio file", FileKind::Audio) };
-        let (near, id) = (self.patch.asset_of(node).and_then(Asset::path), node.id.clone());
-        let missing = near.as_deref().filter(|_| self.patch.asset_of(node).is_some_and(Asset::is_missing));
+        let (near, id) = (asset.or(self.patch.asset_of(node)).and_then(Asset::path), node.id.clone());
+        let missing = near.as_deref().filter(|_| asset.is_some_and(Asset::is_missing));
         let title =
             missing.and_then(Path::file_name).map_or(title.to_owned(), |name| format!("Locate {}", name.display()));
-        self.pick(Picker::open(&title, kind, near.as_deref()), move |model, path| model.load_asset(&id, path));
+        self.pick(Picker::open(&title, kind, near.as_deref()), move |model, path| model.load_asset(&id, option, path));
     }
 
-    pub(crate) fn load_asset(&mut self, id: &str, path: PathBuf) {
+    pub(crate) fn load_asset(&mut self, id: &str, option: &'static str, path: PathBuf) {
         let (groups, id) = (self.groups.clone(), id.to_owned());
         let attach = move |editor: &mut Editor, asset: Result<Asset>| {
-            let result = editor
-                .model
-                .edit_in(&groups, |patch| edits::attach_asset(patch, &id, asset.map_err(|error| error.at_node(&id))?));
+            let result = editor.model.edit_in(&groups, |patch| {
+                edits::attach_asset(patch, &id, option, asset.map_err(|error| error.at_node(&id))?)
+            });
             editor.model.notices.unwrap(result);
+            if editor.model.patch.node(&id).is_some_and(|node| node.option("channels") != Value::None) {
+                editor
+                    .model
+                    .notices
+                    .info("Only some of the file's channels are played; the node's settings pick which");
+            }
         };
         self.jobs.run(move || Asset::open(&path), attach);
     }

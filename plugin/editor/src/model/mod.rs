@@ -195,7 +195,7 @@ impl Model {
         let is_set = self.edit(|patch| edits::set_option(patch, id, name, value));
         let patch = self.patch.clone();
         if let Some(node) = patch.node(id).filter(|node| is_set && wants_file && patch.asset_of(node).is_none()) {
-            self.choose_asset(node);
+            node.asset_option().into_iter().for_each(|option| self.choose_asset(node, option));
         }
         is_set
     }
@@ -203,6 +203,7 @@ impl Model {
     /// Replaces the patch, and moves the host's controls to its values. Returns the session's patch that undo leads to.
     pub(crate) fn load(&mut self, patch: Patch) -> Result<Arc<Patch>> {
         self.end_gesture();
+        self.session.listen(None);
         // Undoing the load brings the controls back to where the host had them.
         self.note_controls(Control::of_presets());
         let before = self.session.patch();

@@ -1,17 +1,21 @@
-//! The preset browser. A click loads a preset and leaves the browser open, so that several can be tried.
+//! The preset browser. A click or an arrow key loads a preset and leaves the browser open, so that several can be tried.
 
-use super::library::{Entry, Source};
+use super::library::{self, Entry, Source};
 use super::{Presets, load, rescan};
 use crate::model::Model;
-use crate::widgets::{dialog, list_height, list_row, pen::Pen};
-use crate::{Icon, icon_button, theme};
-use egui::{Align, Align2, Button, Context, Layout, RichText, ScrollArea, TextEdit, Ui, UiBuilder, vec2};
+use crate::remembered::List;
+use crate::widgets::{dialog, field, list_height, list_row, pen::Pen};
+use crate::{Icon, icon_button, search, theme};
+use egui::{
+    Align, Align2, Button, Context, Key, Layout, Modifiers, RichText, ScrollArea, TextEdit, Ui, UiBuilder, vec2,
+};
 use std::path::PathBuf;
 
 #[derive(Clone, Default, PartialEq)]
 enum Shelf {
     #[default]
     All,
+    Favourites,
     Users,
     Category(String),
 }
@@ -20,6 +24,9 @@ enum Shelf {
 pub(super) struct Browser {
     query: String,
     shelf: Shelf,
+    favourites: Vec<String>,
+    /// Where an arrow key last led, until something else is chosen.
+    auditioned: Option<Source>,
     /// The file whose deletion waits to be confirmed.
     doomed: Option<PathBuf>,
     has_been_shown: bool,
@@ -31,17 +38,27 @@ impl Browser {
     /// Returns whether it stays open.
     pub(super) fn show(&mut self, ctx: &Context, model: &mut Model, presets: &Presets) -> bool {
         dialog(ctx, "Preset browser", 760.0, |ui| {
+            let pressed = |key| isize::from(ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)));
+            let step = pressed(Key::ArrowDown) - pressed(Key::ArrowUp);
             let search = TextEdit::singleline(&mut self.query)
-                .hint_text("Search presets")
+                .hint_text("Search by name or tag; the arrow keys audition")
                 .margin(vec2(8.0, 6.0))
                 .desired_width(f32::INFINITY);
             let search = ui.add(search).accessible_name("Search presets");
             if !std::mem::replace(&mut self.has_been_shown, true) {
                 search.request_focus();
+                self.favourites = List::Favourites.read();
+            }
+            self.auditioned.take_if(|_| search.changed());
+            let shown = self.listed(presets);
+            if step != 0 {
+                self.audition(model, presets, &shown, step);
             }
             let is_entered = search.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
-            if let Some(entry) = presets.entries.iter().find(|entry| is_entered && self.lists(entry)) {
-                load(model, entry.source.clone());
+            if let Some(entry) = shown.first().filter(|_| is_entered) {
+                if self.auditioned.is_none() {
+                    load(model, entry.source.clone());
+                }
                 return false;
             }
             let height = list_height(ctx, 430.0, 170.0);
@@ -56,15 +73,14 @@ impl Browser {
                 });
                 ui.vertical(|ui| {
                     list("presets").show(ui, |ui| {
-                        let shown: Vec<&Entry> = presets.entries.iter().filter(|entry| self.lists(entry)).collect();
                         shown.iter().for_each(|entry| {
                             is_done |= self.show_entry(ui, model, entry, presets.is_current(entry, model))
                         });
                         if shown.is_empty() && !presets.entries.is_empty() {
-                            ui.weak(if self.query.is_empty() {
-                                "Presets that you save appear here."
-                            } else {
-                                "No preset matches."
+                            ui.weak(match self.shelf {
+                                _ if !self.query.is_empty() => "No preset matches.",
+                                Shelf::Favourites => "Presets that you give a star appear here.",
+                                _ => "Presets that you save appear here.",
                             });
                         }
                     })
@@ -74,18 +90,36 @@ impl Browser {
         })
     }
 
-    fn lists(&self, entry: &Entry) -> bool {
-        let text = format!("{} {} {}", entry.name, entry.category, entry.description).to_lowercase();
-        let is_on_shelf = match &self.shelf {
+    /// Best match first.
+    fn listed<'a>(&self, presets: &'a Presets) -> Vec<&'a Entry> {
+        let is_on_shelf = |entry: &&Entry| match &self.shelf {
             Shelf::All => true,
+            Shelf::Favourites => self.favourites.contains(&entry.source.key()),
             Shelf::Users => entry.is_users(),
             Shelf::Category(category) => entry.category == *category,
         };
-        is_on_shelf && self.query.to_lowercase().split_whitespace().all(|word| text.contains(word))
+        let ranked = |entry: &'a Entry| {
+            let tags = [&entry.tags[..], std::slice::from_ref(&entry.category)].concat();
+            Some((search::rank(&self.query, &entry.name, &tags, &entry.description)?, entry))
+        };
+        let mut found: Vec<_> = presets.entries.iter().filter(is_on_shelf).filter_map(ranked).collect();
+        found.sort_by_key(|(rank, _)| *rank);
+        found.into_iter().map(|(_, entry)| entry).collect()
+    }
+
+    fn audition(&mut self, model: &mut Model, presets: &Presets, shown: &[&Entry], step: isize) {
+        let is_here = |entry: &&Entry| {
+            self.auditioned.as_ref().map_or(presets.is_current(entry, model), |source| *source == entry.source)
+        };
+        let next = shown.iter().position(is_here).map_or(0, |place| place.saturating_add_signed(step));
+        if let Some(entry) = shown.get(next) {
+            (self.auditioned, self.has_scrolled) = (Some(entry.source.clone()), false);
+            load(model, entry.source.clone());
+        }
     }
 
     fn show_shelves(&mut self, ui: &mut Ui, presets: &Presets) {
-        let mut shelves = vec![("All", Shelf::All), ("Mine", Shelf::Users)];
+        let mut shelves = vec![("All", Shelf::All), ("Favourites", Shelf::Favourites), ("Mine", Shelf::Users)];
         shelves.extend(presets.entries.iter().map(|entry| (&*entry.category, Shelf::Category(entry.category.clone()))));
         shelves.dedup();
         for (name, shelf) in shelves {
@@ -101,12 +135,33 @@ impl Browser {
     fn show_entry(&mut self, ui: &mut Ui, model: &mut Model, entry: &Entry, is_current: bool) -> bool {
         let (row, room) = list_row(ui, &format!("Load {}", entry.name), 42.0, is_current);
         // A dialog's first pass only measures it.
-        if is_current && !ui.is_sizing_pass() && !std::mem::replace(&mut self.has_scrolled, true) {
+        let is_awaited = self.auditioned.as_ref().map_or(is_current, |source| *source == entry.source);
+        if is_awaited && !ui.is_sizing_pass() && !std::mem::replace(&mut self.has_scrolled, true) {
             row.scroll_to_me_animation(Some(Align::Center), egui::style::ScrollAnimation::none());
         }
         let side = &mut ui
             .new_child(UiBuilder::new().id_salt(row.id).max_rect(room).layout(Layout::right_to_left(Align::Center)));
         side.spacing_mut().item_spacing.x = 6.0;
+        let key = entry.source.key();
+        let is_favourite = self.favourites.contains(&key);
+        if Icon::Star.toggle(side, &format!("Favourite {}", entry.name), is_favourite, theme::ACCENT).clicked() {
+            let changed = List::Favourites.change(|keys| {
+                keys.retain(|other| *other != key);
+                keys.extend((!is_favourite).then_some(key));
+            });
+            model.notices.unwrap(changed).into_iter().for_each(|keys| self.favourites = keys);
+        }
+        if let Source::File(path) = &entry.source {
+            if icon_button(side, Icon::Pencil, &format!("Rename {}", entry.name)).clicked() {
+                field::start_typing(ui, row.id, &entry.name);
+            }
+            let read = |text: &str| Some(text.trim().to_owned()).filter(|name| !name.is_empty());
+            if let Some(name) =
+                field::typed(ui, row.id, room.with_max_x(room.left() + 260.0), read).filter(|name| *name != entry.name)
+            {
+                rename(model, path.clone(), name);
+            }
+        }
         match &entry.source {
             Source::File(path) if self.doomed.as_ref() == Some(path) => {
                 let keep = side.button("Keep it").clicked();
@@ -138,15 +193,41 @@ impl Browser {
         pen.text(
             room.with_min_x(name.right() + 8.0).with_max_y(name.bottom()),
             Align2::LEFT_CENTER,
-            &entry.category,
+            &[std::slice::from_ref(&entry.category), &entry.tags].concat().join(" · "),
             10.5,
-            theme::MUTED,
+            theme::FAINT,
         );
         pen.text(room, Align2::LEFT_BOTTOM, &entry.description, 11.0, theme::MUTED);
         self.has_scrolled |= row.clicked();
+        self.auditioned.take_if(|_| row.clicked());
         if row.clicked() && !(row.double_clicked() && is_current) {
             load(model, entry.source.clone());
         }
         row.double_clicked() && is_current
     }
+}
+
+/// Its star goes with it, and so does the patch if that came from it.
+fn rename(model: &mut Model, path: PathBuf, name: String) {
+    let old = Source::File(path.clone());
+    let work = move || library::rename(&path, &name).map(|path| (Source::File(path), name));
+    model.jobs.run(work, move |editor, result| {
+        let Some((new, name)) = editor.model.notices.unwrap(result) else { return };
+        let keys = List::Favourites
+            .change(|keys| keys.iter_mut().filter(|key| **key == old.key()).for_each(|key| *key = new.key()));
+        if let (Some(browser), Some(keys)) = (&mut editor.presets.browser, editor.model.notices.unwrap(keys)) {
+            browser.favourites = keys;
+        }
+        if editor.presets.own_source(&editor.model) == Some(&old) {
+            let mut saved = graph_core::Patch::clone(&editor.presets.saved);
+            saved.name.clone_from(&name);
+            editor.presets.mark_saved(Some(new), saved.into());
+            let named = editor.model.edit_in(&[], |patch| {
+                patch.name = name;
+                Ok(())
+            });
+            editor.model.notices.unwrap(named);
+        }
+        rescan(&mut editor.model, |_| {});
+    });
 }

@@ -1,8 +1,9 @@
 //! The factory presets and those in the user's folder, as one list.
 
 use crate::FileKind;
-use graph_core::{Patch, Result, preset};
+use graph_core::{Error, Node, Patch, Result, preset};
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 /// How deep the user's folder is searched.
 const DEPTH: usize = 3;
@@ -14,6 +15,14 @@ pub(crate) enum Source {
 }
 
 impl Source {
+    /// What stands for it among the favourites.
+    pub(super) fn key(&self) -> String {
+        match self {
+            Self::Factory(name) => (*name).to_owned(),
+            Self::File(path) => path.strip_prefix(preset::user_folder()).unwrap_or(path).display().to_string(),
+        }
+    }
+
     pub(crate) fn open(&self) -> Result<Patch> {
         let path = match self {
             Self::Factory(name) => return preset::factory_named(name),
@@ -27,17 +36,22 @@ impl Source {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Entry {
     pub source: Source,
     pub name: String,
     pub category: String,
     pub description: String,
+    pub tags: Vec<String>,
+    /// Whether it is known to go to the web.
+    pub exports: bool,
 }
 
 impl Entry {
     fn new(source: Source, patch: Patch) -> Self {
+        let exports = matches!(source, Source::Factory(_)) && patch.nodes.iter().all(Node::exports);
         let category = if patch.category.is_empty() { "Other".to_owned() } else { patch.category };
-        Self { source, name: patch.name, category, description: patch.description }
+        Self { source, name: patch.name, category, description: patch.description, tags: patch.tags, exports }
     }
 
     pub(crate) fn is_users(&self) -> bool {
@@ -50,7 +64,21 @@ fn stem(path: &Path) -> String {
 }
 
 pub(crate) fn factory() -> Vec<Entry> {
-    preset::factory().map(|(name, patch)| Entry::new(Source::Factory(name), patch)).collect()
+    static ENTRIES: LazyLock<Vec<Entry>> =
+        LazyLock::new(|| preset::factory().map(|(name, patch)| Entry::new(Source::Factory(name), patch)).collect());
+    ENTRIES.clone()
+}
+
+/// Gives a user's preset another name, and its file too. Returns where that is now.
+pub(super) fn rename(path: &Path, name: &str) -> Result<PathBuf> {
+    let (mut patch, new) = (preset::open(path)?, path.with_file_name(format!("{}.json", file_stem(name))));
+    let is_same_file = new.canonicalize().ok() == path.canonicalize().ok();
+    if new.exists() && !is_same_file {
+        return Err(Error::new(format!("you have another preset called {name}; choose another name")));
+    }
+    name.clone_into(&mut patch.name);
+    preset::save(&patch, path)?;
+    std::fs::rename(path, &new).map(|()| new).map_err(|error| Error::from(error).in_file(path))
 }
 
 /// By category, then name. A file that cannot be read is listed too, with the reason.

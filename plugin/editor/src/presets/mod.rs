@@ -9,14 +9,15 @@ use crate::model::Model;
 use crate::widgets::pen::Pen;
 use crate::{Control, Editor, FileKind, Icon, Picker, icon_button, theme};
 use browser::Browser;
-use egui::{Align2, Context, Key, KeyboardShortcut, Modifiers, Sense, Ui, vec2};
+use egui::{Align2, Context, Key, Modifiers, Sense, Ui, vec2};
 use graph_core::{Patch, preset};
 use library::{Entry, Source};
 use save::SaveForm;
 use std::path::PathBuf;
 use std::sync::{Arc, Weak};
 
-pub(crate) const SAVE: KeyboardShortcut = KeyboardShortcut::new(Modifiers::COMMAND, Key::S);
+/// With Ctrl or Cmd, these save, show the browser, and open a file.
+pub(crate) const SHORTCUTS: [Key; 3] = [Key::S, Key::P, Key::O];
 
 pub(crate) struct Presets {
     /// Where the patch came from, or was saved to.
@@ -116,10 +117,11 @@ impl Presets {
         );
         let label = if has_changes { "Presets (unsaved changes)" } else { "Presets" };
         response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, label));
-        if response
-            .on_hover_text(if model.whole.description.is_empty() { label } else { &model.whole.description })
-            .clicked()
-        {
+        let has_dialog = ui.memory(|memory| memory.top_modal_layer().is_some());
+        let [saves, browses, opens] =
+            SHORTCUTS.map(|key| !has_dialog && ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, key)));
+        let help = if model.whole.description.is_empty() { label } else { &model.whole.description };
+        if response.on_hover_text(help).clicked() || browses {
             self.browser = Some(Browser::default());
             rescan(model, |_| {});
         }
@@ -128,11 +130,20 @@ impl Presets {
                 rescan(model, move |editor| editor.presets.step(&mut editor.model, step));
             }
         }
-        let is_asked = ui.memory(|memory| memory.top_modal_layer().is_none())
-            && ui.input_mut(|input| input.consume_shortcut(&SAVE));
-        if ui.button("Save").clicked() || is_asked {
+        if opens {
+            self.ask_for_file(model);
+        }
+        if ui.button("Save").clicked() || saves {
             self.form = Some(SaveForm::new(&model.whole, None));
         }
+    }
+
+    fn near(&self) -> PathBuf {
+        if let Some(Source::File(path)) = &self.source { path.clone() } else { preset::user_folder() }
+    }
+
+    fn ask_for_file(&self, model: &mut Model) {
+        model.pick(Picker::open("Open a preset", FileKind::Preset, Some(&self.near())), open_file);
     }
 
     /// Asks for the name under which a group that is shown joins the presets.
@@ -240,13 +251,13 @@ fn write_patch(model: &mut Model, patch: Patch, path: PathBuf, is_preset: bool) 
 }
 
 pub(crate) fn menu(ui: &mut Ui, model: &mut Model, presets: &mut Presets) {
-    let near = if let Some(Source::File(path)) = &presets.source { path.clone() } else { preset::user_folder() };
+    let near = presets.near();
     let stem = library::file_stem(&model.whole.name);
     if ui.button("New patch").clicked() {
         model.jobs.run(|| Ok(Patch::default()), |editor, patch| adopt(editor, None, patch));
     }
     if ui.button("Open a file…").clicked() {
-        model.pick(Picker::open("Open a preset", FileKind::Preset, Some(&near)), open_file);
+        presets.ask_for_file(model);
     }
     if ui.button("Save to a file…").clicked() {
         model.pick(

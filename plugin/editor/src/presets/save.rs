@@ -12,6 +12,8 @@ pub(super) struct SaveForm {
     name: String,
     category: String,
     description: String,
+    /// With commas between them.
+    tags: String,
     /// If it is a group that is saved: its id, and its preset.
     group: Option<(String, Patch)>,
     is_new: bool,
@@ -23,6 +25,7 @@ impl SaveForm {
             name: patch.name.clone(),
             category: patch.category.clone(),
             description: patch.description.clone(),
+            tags: patch.tags.join(", "),
             group,
             is_new: true,
         }
@@ -32,9 +35,12 @@ impl SaveForm {
     pub(super) fn show(&mut self, ctx: &Context, model: &mut Model, source: Option<&Source>) -> bool {
         dialog(ctx, if self.group.is_some() { "Save as node" } else { "Save preset" }, 440.0, |ui| {
             let mut is_confirmed = false;
-            for (name, text) in
-                [("Name", &mut self.name), ("Category", &mut self.category), ("Description", &mut self.description)]
-            {
+            for (name, text) in [
+                ("Name", &mut self.name),
+                ("Category", &mut self.category),
+                ("Description", &mut self.description),
+                ("Tags", &mut self.tags),
+            ] {
                 caption(ui, name);
                 let field = ui.add(TextEdit::singleline(text).margin(vec2(6.0, 5.0)).desired_width(f32::INFINITY));
                 is_confirmed |= field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
@@ -69,8 +75,11 @@ impl SaveForm {
 
     fn save(&mut self, model: &mut Model, path: PathBuf) {
         let words = [&self.name, &self.category, &self.description].map(|text| text.trim().to_owned());
+        let tags: Vec<String> =
+            self.tags.split(',').map(|tag| tag.trim().to_owned()).filter(|tag| !tag.is_empty()).collect();
         let describe = |patch: &mut Patch| {
             [patch.name, patch.category, patch.description] = words.clone();
+            patch.tags.clone_from(&tags);
             Ok(())
         };
         let result = match self.group.take() {

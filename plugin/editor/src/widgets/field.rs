@@ -120,6 +120,9 @@ pub(crate) fn number(ui: &mut Ui, name: &str, taper: Taper, value: f32, width: f
     let pen = Pen::plain(ui);
     pen.fill(rect, 5.0, if response.hovered() { theme::GRID } else { theme::WELL });
     pen.text(rect.shrink(3.0), Align2::CENTER_CENTER, &taper.text(value), 12.5, theme::TEXT);
+    if response.gained_focus() {
+        response.scroll_to_me(None);
+    }
     let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal);
     dragged_value(ui, &response, taper, value).or(typed_number(ui, &response, taper, value))
 }

@@ -1,6 +1,7 @@
 //! Small parts that several views use.
 
 pub(crate) mod field;
+pub(crate) mod hints;
 pub(crate) mod icons;
 pub(crate) mod knob;
 pub(crate) mod meter;

@@ -35,7 +35,7 @@ impl Taper {
             (Unit::Seconds, _) => Curve::Power(3.0),
             _ => Curve::Power(1.0),
         };
-        Self { ends: range.knob, curve, ..Self::linear(range.unit, range.limits) }
+        Self { ends: range.knob, curve, is_whole: range.unit == Unit::Count, ..Self::linear(range.unit, range.limits) }
     }
 
     pub(crate) fn count(least: usize, most: usize) -> Self {

@@ -5,8 +5,8 @@ mod editing;
 use crate::audio::Audio;
 use crate::dsp::cache::Cache;
 use crate::dsp::convolve::{self, Path, Response};
-use crate::dsp::resample;
 use crate::dsp::reverb::{self, Character, Reverb};
+use crate::dsp::{cabinet, resample};
 use crate::kinds::internal::Silence;
 use crate::kinds::prelude::*;
 use crate::limits;
@@ -17,8 +17,13 @@ pub(crate) static KIND: Kind = Kind {
     name: "convolver",
     title: "Convolver",
     family: Family::Time,
-    summary: "Reverb and cabinets, from an impulse response file or a generated room, hall or plate.",
-    words: &["convolution reverb", "ir", "impulse response", "cabinet", "speaker"],
+    summary: "Reverb and cabinets, from an impulse response file or a generated room, hall, plate or cabinet.",
+    words: &["convolution reverb", "ir", "impulse response", "impulse", "ir loader"],
+    variants: &[Variant::titled("Cabinet", "generate", "cabinet").offered(
+        "A guitar speaker in a box, or your own cabinet's response.",
+        &["cab", "speaker", "cab sim"],
+        &[("mix", 1.0)],
+    )],
     picture: Picture::Waveform,
     card_options: Some(&["generate", "buffer", "decay", "size", "damping"]),
     start: || vec![("generate", Value::text("hall")), ("level", Value::text("matched")), ("mix", Value::Number(0.2))],
@@ -33,6 +38,7 @@ choice!(
         Room = "room",
         Hall = "hall",
         Plate = "plate",
+        Cabinet = "cabinet",
     }
 );
 
@@ -58,7 +64,7 @@ options! {
         "channels" => picked: Option<Arc<[f64]>> = None, Form::Numbers(1, 4);
         /// How long a generated response takes to fall by 60 dB at 500 Hz.
         "decay" => decay: f64 = 1.8, Form::number(Unit::Seconds, (0.1, 30.0), (0.1, 20.0));
-        /// How late a generated response begins, and how slowly it thickens.
+        /// How late a generated room begins and how slowly it thickens, or how deep a cabinet is.
         "size" => size: f64 = 0.5, FRACTION;
         /// How much sooner a generated response's highs die.
         "damping" => damping: f64 = 0.5, FRACTION;
@@ -105,7 +111,7 @@ impl Convolver {
             high_cut_hz,
         };
         let character = match self.space {
-            Space::Off => return None,
+            Space::Off | Space::Cabinet => return None,
             Space::Room => character(0.004, 0.02, 1.0, 70.0, 7_000.0),
             Space::Hall => character(0.018, 0.07, 1.25, 55.0, 6_500.0),
             Space::Plate => character(0.001, 0.008, 0.75, 110.0, 11_000.0),
@@ -127,6 +133,7 @@ impl Convolver {
     /// The response's channels and its length at the patch's rate.
     fn shape(&self, setup: &Setup) -> Option<(usize, usize)> {
         let (channels, frames, from) = match (self.reverb(), files(setup)) {
+            _ if self.space == Space::Cabinet => (1, cabinet::FRAMES, reverb::SAMPLE_RATE),
             (Some(reverb), _) => (4, reverb.frames(), reverb::SAMPLE_RATE),
             (None, [left, right]) => {
                 let (left, both) = (left?, [left, right].into_iter().flatten());
@@ -144,6 +151,10 @@ impl Convolver {
     pub(crate) fn whole<'a>(&self, [left, right]: Files<'a>) -> Option<Cow<'a, Audio>> {
         if let Some(reverb) = self.reverb() {
             return Some(Cow::Owned(Audio { sample_rate: reverb::SAMPLE_RATE, channels: reverb.generate() }));
+        }
+        if self.space == Space::Cabinet {
+            let channels = vec![cabinet::generate(self.size, self.damping, self.seed as u64)];
+            return Some(Cow::Owned(Audio { sample_rate: reverb::SAMPLE_RATE, channels }));
         }
         let (first, mut channels) = (left?, Vec::new());
         if self.picked.is_none() && right.is_none() {
@@ -205,7 +216,8 @@ impl NodeKind for Convolver {
         match name {
             "buffer" | "rightBuffer" | "channels" => self.space == Space::Off,
             "disableNormalization" => self.scaling == Scaling::Standard,
-            "decay" | "size" | "damping" | "seed" => self.space != Space::Off,
+            "decay" => self.reverb().is_some(),
+            "size" | "damping" | "seed" => self.space != Space::Off,
             _ => true,
         }
     }

@@ -12,7 +12,7 @@ pub(crate) static KIND: Kind = Kind {
     title: "Delay",
     family: Family::Time,
     summary: "Delays the sound, for echoes, chorus and flanging. Every loop needs one.",
-    words: &["echo", "slapback"],
+    words: &["delay line", "time shift", "offset"],
     role: Role::Delay,
     card_options: Some(&[]),
     start: || {
