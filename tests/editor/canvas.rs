@@ -10,8 +10,9 @@ use weft_tests::*;
 fn a_chain_built_by_pointer_sounds_as_its_preset_does() {
     let mut screen = Screen::new(Patch::default());
     screen.menu(wire(&screen, "in", "out"), &["Remove wire"]);
-    for (title, x) in [("Add Filter", 330.0), ("Add Compressor", 620.0)] {
-        screen.menu(pos2(x, 130.0), &["Add a node here…", title]);
+    for (name, x) in [("biquad", 330.0), ("web audio compressor", 620.0)] {
+        screen.menu(pos2(x, 130.0), &["Add a node here…"]);
+        screen.enter(name);
     }
     for (from, to) in [("in", "biquad"), ("biquad", "compressor"), ("compressor", "out")] {
         screen.drag_between(&format!("{from} output out"), &format!("{to} input in"));
@@ -25,17 +26,6 @@ fn a_chain_built_by_pointer_sounds_as_its_preset_does() {
     assert_eq!(frequency, 1200.0);
     assert_nulls(&screen.rig.bounce(&drums(RATE)), &render(&expected, &drums(RATE)), -120.0, "the chain");
     assert!(screen.has("compressor adds 6 ms") && screen.has("Latency 6 ms"));
-}
-
-#[test]
-fn the_palette_searches_names_and_summaries() {
-    let mut screen = chain();
-    screen.clicks_at(empty(&screen), PointerButton::Primary, 2);
-    screen.send(Event::Text("reverb".into()));
-    screen.settle();
-    assert!(screen.has("Add Convolver") && !screen.has("Add Gain"));
-    screen.key(Modifiers::NONE, Key::Enter);
-    assert!(screen.patch().node("convolver").is_some());
 }
 
 #[test]
@@ -136,7 +126,7 @@ fn the_settings_hold_the_channel_rule_and_every_kind_can_show_them() {
     for kind in graph_core::KINDS {
         let mut patch = Patch::default();
         patch.nodes.push(graph_core::Node::new("x", kind));
-        let mut screen = Screen::new(patch);
+        let mut screen = Screen::with(Rig::new(patch, 2), vec2(1180.0, 1200.0));
         screen.menu(screen.title("x"), &["All settings"]);
         let node = screen.patch().node("x").unwrap().clone();
         if node.inputs().is_empty() || node.body().is_some() {

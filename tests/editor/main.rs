@@ -1,11 +1,15 @@
 //! The editor's gestures, through its real widgets.
 
+mod adding;
 mod canvas;
+mod comparing;
 mod groups;
+mod keys;
 mod knobs;
 mod modulation;
 mod pictures;
 mod presets;
+mod studio;
 mod wires;
 
 use weft_tests::screen::Screen;

@@ -13,12 +13,13 @@ fn a_wire_goes_onto_a_knob() {
 }
 
 #[test]
-fn a_wire_is_moved_pulled_off_and_double_clicked_away() {
+fn a_wire_is_moved_pulled_off_and_deleted() {
     let mut screen = chain();
     screen.drag_between("amp input in", "spare input in");
     assert_eq!(screen.wires(), "amp>out eq>spare in>eq");
     screen.drag(screen.at("spare input in"), empty(&screen));
-    screen.clicks_at(wire(&screen, "in", "eq"), PointerButton::Primary, 2);
+    screen.click_at(wire(&screen, "in", "eq"));
+    screen.key(egui::Modifiers::NONE, egui::Key::Delete);
     assert_eq!(screen.wires(), "amp>out");
 }
 

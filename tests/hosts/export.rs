@@ -9,8 +9,13 @@ fn node(script: &str, folder: &std::path::Path) -> String {
     run(std::process::Command::new("node").arg(root().join("tests/web").join(script)).arg(folder))
 }
 
-/// Exports each patch, and nulls it against `weft render` after the first second.
-fn assert_all_null(patches: Vec<(String, Patch)>, rate: u32, bpm: f64, first_macro: Option<f64>) {
+/// Exports each patch, and gives the browser's render and that of `weft render`, after the first second.
+fn renders(
+    patches: Vec<(String, Patch)>,
+    rate: u32,
+    bpm: f64,
+    first_macro: Option<f64>,
+) -> Vec<(String, [Channels; 2])> {
     let (folder, input) = (Folder::default(), joined(drums(rate), drums(rate)));
     let sidechain = folder.wav(&format!("input-{rate}.wav"), rate, &input);
     let job = |(name, patch): &(String, Patch)| {
@@ -24,21 +29,20 @@ fn assert_all_null(patches: Vec<(String, Patch)>, rate: u32, bpm: f64, first_mac
         sidechain.display(),
         first_macro.map_or(String::new(), |value| format!("--macro 1={value}"))
     );
-    let depth = |(name, patch): (String, Patch)| {
+    let both = |(name, patch): (String, Patch)| {
         let raw = std::fs::read(folder.path(&format!("{name}-{rate}.raw"))).unwrap();
         let browser: Channels = raw
             .chunks(raw.len() / 2)
             .map(|channel| channel.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect())
             .collect();
-        (
-            name,
-            null_db(
-                &cut(&browser, rate as usize..),
-                &cut(&folder.weft_render(&patch, rate, &input, &flags), rate as usize..),
-            ),
-        )
+        (name, [browser, folder.weft_render(&patch, rate, &input, &flags)].map(|each| cut(&each, rate as usize..)))
     };
-    let depths: Vec<_> = patches.into_iter().map(depth).collect();
+    patches.into_iter().map(both).collect()
+}
+
+fn assert_all_null(patches: Vec<(String, Patch)>, rate: u32, bpm: f64, first_macro: Option<f64>) {
+    let depth = |(name, [browser, own]): (String, [Channels; 2])| (name, null_db(&browser, &own));
+    let depths: Vec<_> = renders(patches, rate, bpm, first_macro).into_iter().map(depth).collect();
     println!("{depths:.0?}");
     assert!(depths.iter().all(|depth| depth.1 <= -50.0));
 }
@@ -49,26 +53,52 @@ fn faithful_presets() -> Vec<(String, Patch)> {
         let warnings = graph_core::export(patch, &Folder::default().path("site"));
         warnings.is_ok_and(|warnings| warnings.iter().all(|warning| warning.cause().contains("the same in Chromium")))
     };
-    preset::factory().filter(|preset| is_faithful(&preset.1)).map(|(name, patch)| (name.to_owned(), patch)).collect()
+    let old = format_1_presets().into_iter().map(|(name, patch)| (format!("old-{name}"), patch));
+    let new = preset::factory().map(|(name, patch)| (name.to_owned(), patch));
+    old.chain(new).filter(|preset| is_faithful(&preset.1)).collect()
 }
 
 #[test]
 fn factory_presets_null_in_chromium() {
     let presets = faithful_presets();
     assert!(
-        ["hall", "parallel-compression", "dub-echo", "bitcrusher"]
+        ["old-hall", "old-bitcrusher", "parallel-compression", "dub-echo", "tremolo"]
             .iter()
             .all(|name| presets.iter().any(|preset| preset.0 == *name))
     );
     assert_all_null(presets, RATE, 120.0, None);
 }
 
+/// Where the browser's nodes only stand in for Weft's, each octave from 60 Hz to 8 kHz keeps its level.
+#[test]
+fn presets_of_studio_nodes_come_near_in_chromium() {
+    let exports = |preset: &(&str, Patch)| graph_core::export(&preset.1, &Folder::default().path("site")).is_ok();
+    let faithful = faithful_presets();
+    // Each browser has a head of its own, and random numbers of its own.
+    let is_comparable = |(name, patch): &(&str, Patch)| {
+        let text = preset::to_text(patch);
+        !["HRTF", "\"random\"", "\"drift\""].iter().any(|word| text.contains(word))
+            && faithful.iter().all(|other| other.0 != *name)
+    };
+    let presets = factory_effects().filter(is_comparable).filter(exports);
+    let difference = |(name, both): (String, [Channels; 2])| {
+        let level = |which: usize, low: f64| db(rms(&band(&both[which][0], low, 2.0 * low)));
+        let lows = [62.5, 125.0, 250.0, 500.0, 1000.0, 2000.0, 4000.0];
+        (name, lows.map(|low| (level(0, low) - level(1, low)).abs()).into_iter().fold(0.0, f64::max))
+    };
+    let all = renders(presets.map(|(name, patch)| (name.to_owned(), patch)).collect(), RATE, 120.0, None);
+    let differences: Vec<_> = all.into_iter().map(difference).collect();
+    println!("{differences:.1?}");
+    assert!(differences.len() > 25 && differences.iter().all(|each| each.1 <= 3.0));
+}
+
 #[test]
 fn exports_follow_the_rate_the_tempo_and_a_macro() {
-    let mut patches = ["ping-pong-echo", "parallel-compression", "tremolo", "plate"]
+    let mut patches = ["ping-pong-echo", "parallel-compression", "tremolo"]
         .map(|name| (name.to_owned(), preset::factory_named(name).unwrap()))
         .to_vec();
     let nodes = json!({"d": ["delay", {"delayTime": 0.1}], "g": ["gain", {"gain": 0.3}], "c": ["compressor"], "off": ["compressor", {"bypass": true}]});
+    patches.extend(format_1_presets().into_iter().filter(|preset| preset.0 == "plate"));
     patches.extend([
         ("loop".to_owned(), patch(nodes.clone(), "in>d>c>g>d d>out")),
         ("bypass".to_owned(), patch(nodes, "in>off>out")),
@@ -172,6 +202,15 @@ fn what_differs_is_a_warning_and_what_cannot_go_writes_nothing() {
         ("panner", json!({"panningModel": "HRTF"}), 0, "HRTF"),
         ("lfo", json!({"shape": "drift"}), 0, "random numbers"),
         ("delay", json!({"interpolation": "sinc"}), 0, "interpolates linearly"),
+        ("limiter", json!({}), 1, "limiter"),
+        ("pitch", json!({}), 1, "pitch"),
+        ("shift", json!({}), 1, "frequency shifter"),
+        ("replay", json!({}), 1, "replay"),
+        ("filter", json!({"model": "ladder"}), 1, "ladder"),
+        ("dynamics", json!({"mode": "gate"}), 1, "gate"),
+        ("filter", json!({}), 0, "biquads"),
+        ("dynamics", json!({}), 0, "compressor"),
+        ("reverb", json!({}), 0, "impulse response"),
         ("gain", json!({"restart": "transport"}), 0, "never restarts"),
         ("compressor", json!({}), 0, "Chromium"),
     ] {

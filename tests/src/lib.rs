@@ -1,6 +1,7 @@
 //! What the tests share: patches from a short notation, signals, a processor to play them through, and measurements.
 
 pub mod measure;
+pub mod meters;
 pub mod process;
 pub mod random;
 pub mod rig;
@@ -9,6 +10,7 @@ pub mod signal;
 
 use graph_core::{Asset, Audio, Patch, preset};
 pub use measure::*;
+pub use meters::*;
 pub use rig::*;
 pub use serde_json::{Value as Json, json};
 pub use signal::*;
@@ -103,6 +105,13 @@ pub fn body(kind: &str, options: Json) -> Json {
 /// The factory presets that work on an input, and are no instruments.
 pub fn factory_effects() -> impl Iterator<Item = (&'static str, Patch)> {
     preset::factory().filter(|(_, patch)| patch.category != "Instrument")
+}
+
+/// The factory presets as format 1 had them.
+pub fn format_1_presets() -> Vec<(String, Patch)> {
+    let files = std::fs::read_dir(root().join("tests/fixtures/format-1/factory")).unwrap();
+    let open = |path: PathBuf| (path.file_stem().unwrap().to_str().unwrap().to_owned(), preset::open(&path).unwrap());
+    files.map(|file| open(file.unwrap().path())).collect()
 }
 
 pub fn parse(preset: &Json) -> Patch {
