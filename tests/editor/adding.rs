@@ -67,8 +67,8 @@ fn a_vocal_chain_is_five_words() {
     ["high pass", "eq", "deesser", "compressor", "reverb"].iter().for_each(|words| add(&mut screen, words));
     assert_eq!(screen.wires(), "de-esser>dynamics dynamics>reverb eq>de-esser filter>eq in>filter reverb>out");
     assert_none_covers_another(&screen);
-    let input = at_mixing_level(&drums(RATE));
-    assert_near(loudness(&render(&screen.patch(), &input)), -18.0, 5.0, "the loudness");
+    let input = at_mixing_level(&drums(RATE).iter().map(|side| band(side, 120.0, 8000.0)).collect());
+    assert_near(loudness(&render(&screen.patch(), &input)), -18.0, 3.0, "the loudness");
 }
 
 #[test]

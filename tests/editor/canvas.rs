@@ -10,7 +10,7 @@ use weft_tests::*;
 fn a_chain_built_by_pointer_sounds_as_its_preset_does() {
     let mut screen = Screen::new(Patch::default());
     screen.menu(wire(&screen, "in", "out"), &["Remove wire"]);
-    for (name, x) in [("biquad", 330.0), ("web audio compressor", 620.0)] {
+    for (name, x) in [("biquad", 330.0), ("web compressor", 620.0)] {
         screen.menu(pos2(x, 130.0), &["Add a node here…"]);
         screen.enter(name);
     }

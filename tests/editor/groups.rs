@@ -68,6 +68,7 @@ fn a_preset_goes_into_a_wire_and_its_knobs_speak_in_their_targets_units() {
     screen.menu(wire(&screen, "eq", "amp"), &["Insert a node…"]);
     screen.enter("deesser");
     assert_eq!(screen.wires(), "amp>out de-esser>amp eq>de-esser in>eq");
+    screen.key(Modifiers::NONE, Key::F);
     assert_no_overlap(&screen);
     screen.fill("de-esser macro2 value", "3k");
     screen.fill("de-esser mix value", "50");
@@ -82,7 +83,7 @@ fn a_preset_goes_into_a_wire_and_its_knobs_speak_in_their_targets_units() {
         ("Split".into(), "10 kHz".into())
     );
     screen.click("Enter de-esser");
-    screen.fill("low1 frequency value", "10k");
+    screen.fill("band frequency value", "10k");
     assert_eq!(screen.log.lock().unwrap().values[3], 1.0);
     screen.key(Modifiers::NONE, Key::Escape);
     screen.menu(screen.title("de-esser"), &["Ungroup"]);
@@ -91,7 +92,7 @@ fn a_preset_goes_into_a_wire_and_its_knobs_speak_in_their_targets_units() {
     screen.menu(screen.title("de-esser"), &["Ungroup"]);
     screen.key(Modifiers::NONE, Key::F);
     assert_no_overlap(&screen);
-    assert_eq!(screen.patch().macro_in(4).unwrap().targets.len(), 4);
+    assert_eq!(screen.patch().macro_in(4).unwrap().targets.len(), 1);
 }
 
 #[test]
@@ -143,7 +144,7 @@ fn a_problem_inside_shows_on_the_group_and_on_its_node() {
 #[test]
 fn pasting_keeps_macros_and_adds_no_second_input_or_output() {
     let mut source = Screen::new(preset::factory_named("de-esser").unwrap());
-    select(&mut source, &["in", "high1", "tame"]);
+    select(&mut source, &["in", "band", "tame"]);
     let part = copied(&mut source);
     source.key(Modifiers::COMMAND, Key::A);
     let whole = copied(&mut source);
@@ -161,10 +162,10 @@ fn pasting_keeps_macros_and_adds_no_second_input_or_output() {
         .collect();
     assert_eq!(
         (new, patch.nodes.len() - before.nodes.len()),
-        (vec![("Threshold", 0.48), ("Split", 0.5034), ("Ratio", 0.5981)], 2)
+        (vec![("Threshold", 0.44), ("Split", 0.6422), ("Ratio", 0.5981)], 2)
     );
     other.send(Event::Paste(whole.clone()));
-    assert_eq!((other.patch().wires.len(), other.param("de-esser", "macro1").value), (patch.wires.len(), 0.48));
+    assert_eq!((other.patch().wires.len(), other.param("de-esser", "macro1").value), (patch.wires.len(), 0.44));
 
     let mut blank = Screen::new(Patch::default());
     blank.send(Event::Paste(whole));
@@ -172,7 +173,7 @@ fn pasting_keeps_macros_and_adds_no_second_input_or_output() {
     // A duplicate follows the macros of its original.
     source.click_at(crate::empty(&source) - vec2(100.0, 400.0));
     source.menu(source.title("tame"), &["Duplicate"]);
-    assert_eq!(source.patch().macros.iter().map(|each| each.targets.len()).collect::<Vec<_>>(), [2, 4, 2]);
+    assert_eq!(source.patch().macros.iter().map(|each| each.targets.len()).collect::<Vec<_>>(), [2, 1, 2]);
 }
 
 #[test]

@@ -55,6 +55,7 @@ fn a_preset_is_found_by_its_tag_and_keeps_its_star_when_it_is_renamed() {
     let body = |folder: &std::path::Path| {
         let mut own = effect("gain", json!({}));
         (own.name, own.tags) = ("Old".into(), vec!["zither".into()]);
+        std::fs::create_dir_all(folder).unwrap();
         preset::save(&own, &folder.join("Old.json")).unwrap();
         let mut screen = Screen::new(Patch::default());
         screen.key(Modifiers::COMMAND, Key::P);
@@ -77,7 +78,7 @@ fn a_file_is_opened_by_the_arrows_and_its_folder_is_remembered() {
     let body = |folder: &std::path::Path| {
         let mut far = effect("gain", json!({}));
         far.name = "Far".into();
-        std::fs::create_dir(folder.join("pack")).unwrap();
+        std::fs::create_dir_all(folder.join("pack")).unwrap();
         preset::save(&far, &folder.join("pack/far.json")).unwrap();
         let mut screen = Screen::new(Patch::default());
         screen.key(Modifiers::COMMAND, Key::O);

@@ -129,9 +129,7 @@ fn a_response_is_checked_and_mended() {
     for channels in [3, 6] {
         let message = check(&noise(channels, 10, 1)).unwrap_err().to_string();
         assert!(
-            ["node \"x\"", "ir.wav", "save it with 1 (mono), 2 (stereo) or 4"]
-                .iter()
-                .all(|part| message.contains(part)),
+            ["node \"x\"", "ir.wav", "1 (mono), 2 (stereo) or 4"].iter().all(|part| message.contains(part)),
             "{message}"
         );
     }

@@ -58,7 +58,7 @@ fn every_effect_keeps_the_loudness_and_no_two_presets_sound_alike() {
 
 #[test]
 fn every_macro_changes_the_sound_and_none_runs_away() {
-    let (input, mut faults) = (scaled(&pink(6, 2 * SECOND), 0.7), Vec::new());
+    let (input, mut faults) = (scaled(&pink(6, 2 * SECOND), 1.5), Vec::new());
     // Bursts, so that whatever follows a level has something to follow.
     let burst = |(frame, value): (usize, &f32)| value * 0.5f32.powf((frame % 12_000) as f32 / 1500.0);
     let input: Channels = input.iter().map(|channel| channel.iter().enumerate().map(burst).collect()).collect();

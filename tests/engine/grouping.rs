@@ -64,7 +64,12 @@ fn every_factory_preset_keeps_its_tail_and_its_macros_through_grouping_and_back(
         let mut back = grouped.clone();
         back.ungroup(&id).unwrap();
         assert!(through(&[&flat, &grouped, &back], &input) == through(&[&flat; 3], &input), "{name}");
-        let wires = |patch: &Patch| patch.wires.iter().cloned().collect::<std::collections::HashSet<_>>();
+        // The amount of a wire that has a macro is only where that macro last left it.
+        let plain = |mut wire: graph_core::Wire| {
+            wire.amount = if wire.by_macro.is_some() { 1.0 } else { wire.amount };
+            wire
+        };
+        let wires = |patch: &Patch| patch.wires.iter().cloned().map(plain).collect::<std::collections::HashSet<_>>();
         assert_eq!((wires(&back), &back.macros), (wires(&flat), &flat.macros), "{name}");
     }
 }

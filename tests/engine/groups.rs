@@ -140,9 +140,10 @@ fn turning_the_mix_or_wiring_a_knob_makes_no_click_and_keeps_the_tail() {
 
 #[test]
 fn a_bypassed_group_passes_its_input_with_its_latency_and_does_not_run() {
-    let (patch, input) = (effect("group", json!({"preset": "de-esser", "bypass": true})), noise(6, 2000, 1));
+    let (patch, input) =
+        (effect("group", json!({"preset": "parallel-compression", "bypass": true})), noise(6, 2000, 1));
     let report = patch.check(format(RATE, 6, 6)).unwrap();
-    assert_eq!((report.latency_frames, report.node("x/tame").unwrap().is_active), (288, false));
+    assert_eq!((report.latency_frames, report.node("x/crush").unwrap().is_active), (288, false));
     assert_eq!(render(&patch, &input), input);
 }
 

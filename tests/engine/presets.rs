@@ -85,7 +85,7 @@ fn a_refusal_names_the_file_the_place_the_cause_and_the_nearest_spelling() {
         ("900,", "900", &["line 5", "broken JSON"]),
         ("900,", "900,5,", &["broken JSON", "decimal point"]),
         ("900,", "“900”,", &["broken JSON", "straight double quotes"]),
-        ("\"biquad\"", "\"Filter\"", &["did you mean \"biquad\""]),
+        ("\"biquad\"", "\"BiquadFilterNode\"", &["did you mean \"biquad\""]),
         ("biquad", "biqaud", &["node \"wah\"", "no kind \"biqaud\"; did you mean \"biquad\"?"]),
         (
             "\"frequency\": 900",

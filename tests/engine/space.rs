@@ -143,12 +143,15 @@ fn between_any_two_layouts_only_the_lfe_can_be_lost() {
     let Form::Choice(layouts) = Node::new("", Kind::named("remix").unwrap()).option_specs()[0].form else {
         panic!("layouts are a choice")
     };
-    assert_eq!(layouts.len(), 18);
+    assert_eq!(layouts.len(), 19);
     for (from, to) in layouts.iter().flat_map(|from| layouts.iter().map(move |to| (from, to))) {
         let lost = remixed(json!({"from": from, "to": to}))
             .iter()
             .filter(|gains| gains.iter().all(|&gain| gain == 0.0))
             .count();
-        assert_eq!(lost, usize::from(from.ends_with("LFE") && !to.ends_with("LFE")), "{from} to {to}");
+        // A side signal cancels in mono.
+        let is_lost =
+            (from.ends_with("LFE") && !to.ends_with("LFE")) || (*from == "MID-SIDE" && to.starts_with("MONO"));
+        assert_eq!(lost, usize::from(is_lost), "{from} to {to}");
     }
 }

@@ -23,6 +23,14 @@ pub(crate) struct Graph {
 }
 
 #[derive(Clone)]
+pub(crate) struct Served {
+    /// Of the output's node: its id without the groups around it, and the address of its lineage.
+    pub id: String,
+    pub lineage: usize,
+    pub output: usize,
+}
+
+#[derive(Clone)]
 pub(crate) struct Vertex {
     /// The path of the node that it stands for, or that it serves.
     pub node: Arc<str>,
@@ -30,6 +38,8 @@ pub(crate) struct Vertex {
     pub part: String,
     /// That node's options. Their address stays the same when it moves into a group or out of one.
     pub lineage: Arc<dyn NodeKind>,
+    /// The outputs that it is there for, where its node has one such vertex for each.
+    pub served: Vec<Served>,
     pub job: Job,
     pub role: Role,
     pub options: Arc<dyn NodeKind>,

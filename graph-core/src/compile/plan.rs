@@ -205,11 +205,9 @@ fn predecessors(graph: &Graph, old: &Plan) -> Vec<Option<usize>> {
         (0..old.tags.len()).map(|index| index > MASTER && old.tags[index].origin == Origin::Node).collect();
     for (by_path, by_lineage) in [(true, true), (false, true), (true, false)] {
         let key = |vertex: &Vertex| {
-            (
-                by_path.then(|| vertex.node.clone()),
-                by_lineage.then(|| Arc::as_ptr(&vertex.lineage).addr()),
-                vertex.part.clone(),
-            )
+            let name = |name: &str, lineage: usize| (by_path.then(|| name.to_owned()), by_lineage.then_some(lineage));
+            let served: Vec<_> = vertex.served.iter().map(|each| (name(&each.id, each.lineage), each.output)).collect();
+            (name(&vertex.node, Arc::as_ptr(&vertex.lineage).addr()), vertex.part.clone(), served)
         };
         let mut free = HashMap::<_, Vec<usize>>::new();
         for index in (0..is_free.len()).rev().filter(|&index| is_free[index]) {

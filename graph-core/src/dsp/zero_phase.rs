@@ -12,6 +12,9 @@ use std::f32::consts::SQRT_2;
 /// The series lasts this long at least, which holds the phase of a split at 50 Hz to -80 dB.
 const SECONDS: f64 = 0.042;
 
+/// Of the Nyquist frequency. Nearer to that, the pole is so close to -1 that the series is too short.
+const HIGHEST: f64 = 0.91;
+
 fn factors(sample_rate: f64) -> usize {
     ((SECONDS * sample_rate) as usize).next_power_of_two().ilog2() as usize
 }
@@ -70,6 +73,10 @@ impl ZeroPhase {
         span: Span,
         scratch: &mut svf::Scratch,
     ) {
+        let (highest, mut held) = ((HIGHEST / self.per_nyquist) as f32, Block::ZERO);
+        span.vectors().for_each(|k| held.store(k, hertz.load(simd, k).min(highest)));
+        let hertz =
+            if let Signal::Fixed(hertz) = hertz { Signal::Fixed(hertz.min(highest)) } else { Signal::Frames(&held) };
         self.forwards.run(simd, &[hertz], blocks, span, scratch);
         let ([mut real, mut imaginary, mut share], one) = ([Block::ZERO; 3], f32x16::splat(simd, 1.0));
         for k in span.vectors() {

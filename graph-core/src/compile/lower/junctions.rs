@@ -1,7 +1,7 @@
 //! Wires that meet at a group's port or knob. A junction mixes nothing: once all wires are known, each that leads into it
 //! is joined to each that leads out, and their amounts are multiplied.
 
-use crate::compile::graph::{Amount, Edge, Graph, Job, Slot, Vertex};
+use crate::compile::graph::{Amount, Edge, Graph, Job, Served, Slot, Vertex};
 use crate::error::{Error, Result};
 use crate::kinds::internal::crossing::Up;
 use crate::limits;
@@ -104,8 +104,8 @@ impl Junctions {
                     if matches!(graph.vertices[to].job, Job::Tap | Job::Entry) { 1 } else { 2 * limits::GROUPS.most };
                 limits::WIRES.check(wires / (2 * limits::GROUPS.most))?;
                 if graph.vertices[to].job == Job::Amount {
-                    let name = name_of(graph, start);
-                    graph.vertices[to].part += &name;
+                    let served = served(graph, start);
+                    graph.vertices[to].served.push(served);
                 }
                 let (from, output) = bring(graph, &mut ups, start, graph.vertices[to].input_region);
                 graph.edges.push(Edge { speakers, amount, ..Edge::new(from, output, to, slot) });
@@ -122,9 +122,9 @@ fn outputs((source, amount): Feed, reach: &[Vec<(Output, Amount)>]) -> Vec<(Outp
     }
 }
 
-/// For the name of a vertex that serves this output. It stays the same when the output's node is grouped.
-fn name_of(graph: &Graph, (vertex, output): Output) -> String {
-    format!(" from {} {output}", graph.vertices[vertex].node.rsplit('/').next().unwrap_or_default())
+fn served(graph: &Graph, (vertex, output): Output) -> Served {
+    let Vertex { node, lineage, .. } = &graph.vertices[vertex];
+    Served { id: node.rsplit('/').next().unwrap_or_default().to_owned(), lineage: Arc::as_ptr(lineage).addr(), output }
 }
 
 /// Leads an output into an oversampled group, through one `Job::Up` for each rate on the way.
@@ -136,8 +136,8 @@ fn bring(graph: &mut Graph, ups: &mut HashMap<(Output, usize), usize>, start: Ou
     let (from, output) = bring(graph, ups, start, graph.vertices[rate].region);
     let (group, up) = (&graph.vertices[rate], graph.vertices.len());
     let Job::Rate(factor) = group.job else { unreachable!("a region is known by its rate's vertex") };
-    let part = group.part.clone() + &name_of(graph, start);
-    let mut vertex = Vertex { job: Job::Up, part, options: Arc::new(Up(factor)), region, ..group.clone() };
+    let (part, served) = (group.part.clone() + " up", vec![served(graph, start)]);
+    let mut vertex = Vertex { job: Job::Up, part, served, options: Arc::new(Up(factor)), region, ..group.clone() };
     (vertex.setup.inputs, vertex.setup.outputs) = (vec![1], vec![1]);
     (vertex.oversampling, vertex.setup.sample_rate) =
         (group.oversampling * factor, group.setup.sample_rate * factor as f64);

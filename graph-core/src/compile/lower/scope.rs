@@ -99,6 +99,7 @@ impl Scope {
             node: self.path(node),
             part,
             lineage: node.options.clone(),
+            served: Vec::new(),
             job,
             role: Role::Effect,
             options,

@@ -65,7 +65,7 @@ impl Settings {
     }
 
     pub(super) fn turning_hertz(&self) -> [f32; LINES / 2] {
-        TURNING_HERTZ.map(|hertz| hertz * self.modulation * self.modulation)
+        TURNING_HERTZ.map(|hertz| hertz * self.modulation)
     }
 
     /// How many times as fast 5 kHz dies as 500 Hz.
