@@ -1,7 +1,7 @@
 //! Grouping and ungrouping change nothing that can be heard.
 
 use crate::properties::{assert_alike, each_patch, input, play};
-use graph_core::{Patch, preset};
+use graph_core::{Family, Patch, preset};
 use std::cell::Cell;
 use weft_tests::*;
 
@@ -60,7 +60,7 @@ fn every_factory_preset_keeps_its_tail_and_its_macros_through_grouping_and_back(
     for (name, flat) in preset::factory() {
         let mut grouped = flat.clone();
         let id = grouped.group(&flat.nodes.iter().map(|node| &node.id).collect::<Vec<_>>()).unwrap();
-        assert!(grouped.nodes.len() <= 3, "{name}");
+        assert!(grouped.nodes.iter().all(|node| node.id == id || node.kind().family == Family::Bus), "{name}");
         let mut back = grouped.clone();
         back.ungroup(&id).unwrap();
         assert!(through(&[&flat, &grouped, &back], &input) == through(&[&flat; 3], &input), "{name}");

@@ -206,7 +206,9 @@ fn predecessors(graph: &Graph, old: &Plan) -> Vec<Option<usize>> {
     for (by_path, by_lineage) in [(true, true), (false, true), (true, false)] {
         let key = |vertex: &Vertex| {
             let name = |name: &str, lineage: usize| (by_path.then(|| name.to_owned()), by_lineage.then_some(lineage));
-            let served: Vec<_> = vertex.served.iter().map(|each| (name(&each.id, each.lineage), each.output)).collect();
+            let mut served: Vec<_> =
+                vertex.served.iter().map(|each| (name(&each.id, each.lineage), each.output)).collect();
+            served.sort_unstable();
             (name(&vertex.node, Arc::as_ptr(&vertex.lineage).addr()), vertex.part.clone(), served)
         };
         let mut free = HashMap::<_, Vec<usize>>::new();

@@ -21,7 +21,7 @@ pub(super) const LINE_SECONDS: [f32; LINES] = [
     0.0719, 0.0787,
 ];
 /// At full modulation.
-const TURNING_HERTZ: [f32; LINES / 2] = [1.31, -2.17, 2.93, -1.57, 1.87, -2.59, 3.31, -1.09];
+const TURNING_HERTZ: [f32; LINES / 2] = [1.67, -2.77, 3.73, -1.99, 2.39, -3.31, 4.21, -1.39];
 /// Where the decay is as labelled, and where the damping is measured.
 const MIDDLE_HZ: f32 = 500.0;
 const HIGH_HZ: f32 = 5000.0;

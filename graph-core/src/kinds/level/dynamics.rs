@@ -37,7 +37,7 @@ pub(crate) static KIND: Kind = Kind {
     ],
     picture: Picture::Dynamics,
     card_options: Some(&["mode"]),
-    start: || vec![("makeup", Value::Number(3.0))],
+    start: || vec![("makeup", Value::Number(5.0))],
     web: Web::Dynamics,
     create: Dynamics::create,
     ..Kind::PLAIN

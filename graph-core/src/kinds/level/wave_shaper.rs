@@ -21,9 +21,10 @@ pub(crate) static KIND: Kind = Kind {
     ..Kind::PLAIN
 };
 
-/// A hyperbolic tangent that leaves soft sound as it is, with few enough digits to be read in a preset.
+/// A hyperbolic tangent that gives back in soft sound the 1.5 dB that it takes from peaks. It has few enough digits to be
+/// read in a preset.
 fn soft_curve() -> Value {
-    let point = |index: i32| ((3.0 * (f64::from(index) / 128.0 - 1.0)).tanh() / 3.0 * 1e6).round() / 1e6;
+    let point = |index: i32| ((3.0 * (f64::from(index) / 128.0 - 1.0)).tanh() * 0.4 * 1e6).round() / 1e6;
     Value::Numbers((0..=256).map(point).collect())
 }
 
