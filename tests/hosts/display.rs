@@ -7,6 +7,8 @@ use std::process::{Command, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 use weft_tests::process::{Running, run, wait_for};
+use x11rb::connection::Connection;
+use x11rb::protocol::xproto::{ConnectionExt, WindowClass};
 
 pub(crate) struct Display {
     pub name: String,
@@ -28,10 +30,23 @@ impl Display {
         let manager =
             Running::start(Command::new("openbox").env("DISPLAY", &name).stdout(Stdio::null()).stderr(Stdio::null()));
         let display = Self { name, _programs: vec![manager, server], _turn: Some(turn) };
-        wait_for("the window manager", || {
-            display.command("xdotool").arg("get_desktop").output().unwrap().status.success().then_some(())
-        });
+        display.wait_for_manager();
         display
+    }
+
+    /// Openbox overlooks a window that asks to be shown while it starts, so one is offered until it is given a frame.
+    fn wait_for_manager(&self) {
+        let x = x11rb::connect(Some(&self.name)).unwrap().0;
+        let root = x.setup().roots[0].root;
+        wait_for("the window manager", || {
+            let id = x.generate_id().unwrap();
+            x.create_window(0, id, root, 0, 0, 9, 9, 0, WindowClass::INPUT_OUTPUT, 0, &Default::default()).unwrap();
+            x.map_window(id).unwrap().check().unwrap();
+            std::thread::sleep(Duration::from_millis(100));
+            let has_frame = x.query_tree(id).unwrap().reply().unwrap().parent != root;
+            x.destroy_window(id).unwrap().check().unwrap();
+            has_frame.then_some(())
+        });
     }
 
     /// Starts one for a command.

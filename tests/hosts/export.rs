@@ -69,27 +69,31 @@ fn factory_presets_null_in_chromium() {
     assert_all_null(presets, RATE, 120.0, None);
 }
 
-/// Where the browser's nodes only stand in for Weft's, each octave from 60 Hz to 8 kHz keeps its level.
+/// Where the browser's nodes only stand in for Weft's, each octave from 60 Hz to 8 kHz keeps its level within 1 dB. The
+/// browser's compressor has other timing, so a preset with one may be 5 dB off.
 #[test]
 fn presets_of_studio_nodes_come_near_in_chromium() {
     let exports = |preset: &(&str, Patch)| graph_core::export(&preset.1, &Folder::default().path("site")).is_ok();
     let faithful = faithful_presets();
-    // Each browser has a head of its own, and random numbers of its own.
+    // A browser has a head of its own and random numbers of its own, and no loop of a few frames.
     let is_comparable = |(name, patch): &(&str, Patch)| {
         let text = preset::to_text(patch);
-        !["HRTF", "\"random\"", "\"drift\""].iter().any(|word| text.contains(word))
+        !["HRTF", "shortLoop", "\"random\"", "\"drift\""].iter().any(|word| text.contains(word))
             && faithful.iter().all(|other| other.0 != *name)
     };
     let presets = factory_effects().filter(is_comparable).filter(exports);
     let difference = |(name, both): (String, [Channels; 2])| {
-        let level = |which: usize, low: f64| db(rms(&band(&both[which][0], low, 2.0 * low)));
+        let floor = db(rms(&both[1][0])) - 40.0;
+        let level = |which: usize, low: f64| db(rms(&band(&both[which][0], low, 2.0 * low))).max(floor);
         let lows = [62.5, 125.0, 250.0, 500.0, 1000.0, 2000.0, 4000.0];
         (name, lows.map(|low| (level(0, low) - level(1, low)).abs()).into_iter().fold(0.0, f64::max))
     };
     let all = renders(presets.map(|(name, patch)| (name.to_owned(), patch)).collect(), RATE, 120.0, None);
     let differences: Vec<_> = all.into_iter().map(difference).collect();
     println!("{differences:.1?}");
-    assert!(differences.len() > 25 && differences.iter().all(|each| each.1 <= 3.0));
+    let compresses = |name| preset::to_text(&preset::factory_named(name).unwrap()).contains("\"dynamics\"");
+    assert!(differences.len() > 25);
+    assert!(differences.iter().all(|(name, most)| *most <= if compresses(name) { 5.0 } else { 1.0 }));
 }
 
 #[test]
@@ -215,6 +219,7 @@ fn what_differs_is_a_warning_and_what_cannot_go_writes_nothing() {
         ("compressor", json!({}), 0, "Chromium"),
     ] {
         folder.preset("p.json", &effect(kind, options));
+        _ = std::fs::remove_dir_all(folder.path("site"));
         let (actual, _, errors) = folder.weft("export p.json -o site");
         assert!(actual == status && errors.contains("\"x\"") && errors.contains(cause), "{errors}");
         assert_eq!(folder.path("site").exists(), status == 0);

@@ -25,7 +25,7 @@ fn a_new_instrument_plays_a_chord_and_tunes_one_note_of_it<D: RichDriver>() {
     assert_eq!(plugin.play(&stale), silence(2, SECOND));
     let mut cues: Vec<_> = CHORD.into_iter().map(|key| (100, Cue::Key(key, true))).collect();
     cues.push((200, Cue::Tune(64, -1.0)));
-    assert_eq!(chord_in(&plugin.perform(&stale, &stale, &cues, 120.0)[0][SECOND / 2..]), [60, 63, 67]);
+    assert_eq!(chord_in(&plugin.perform(&stale, &stale, &cues, 120.0)[0]), [60, 63, 67]);
 }
 
 #[test]

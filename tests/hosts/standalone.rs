@@ -84,7 +84,7 @@ fn without_a_device_it_says_so_is_edited_bounces_and_outlives_a_crash() {
     // The same editor in the same room says where things are.
     let mut twin = Screen::with(Rig::new(Patch::default(), 2), vec2(1180.0, 720.0 - BAR));
     let mut tail = "in output out".to_owned();
-    for (kind, x) in [("biquad", 300.0), ("compressor", 600.0)] {
+    for (kind, x) in [("biquad", 300.0), ("limiter", 600.0)] {
         let (from, to) = (twin.at(&tail), egui::pos2(x, 135.0));
         display.drag(app.window, from, to);
         display.enter(kind);
@@ -97,7 +97,7 @@ fn without_a_device_it_says_so_is_edited_bounces_and_outlives_a_crash() {
         display.drag(app.window, from, to);
         twin.drag(from, to);
     }
-    assert_eq!(twin.wires(), "biquad>compressor compressor>out in>biquad");
+    assert_eq!(twin.wires(), "biquad>limiter in>biquad limiter>out");
     let built = last_patch(&folder, |patch| patch.wires == twin.patch().wires);
 
     app.running.0.kill().and_then(|()| app.running.0.wait()).unwrap();

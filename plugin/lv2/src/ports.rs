@@ -1,7 +1,9 @@
 //! The plugins and their ports. Projects refer to the URIs, the symbols and the order, so they never change.
 
 use std::ffi::CStr;
+use std::sync::Arc;
 use weft_editor::Control;
+use weft_instance::Instance;
 
 pub(crate) const UI_URI: &CStr = c"urn:weft:ui";
 const INSTRUMENT_URI: &CStr = c"urn:weft:instrument";
@@ -65,6 +67,11 @@ impl Layout {
     /// It is for hosts that send notes only to an instrument, and has no audio inputs.
     pub(crate) fn is_instrument(&self) -> bool {
         self.uri == INSTRUMENT_URI
+    }
+
+    /// A new one, with its default patch.
+    pub(crate) fn instance(&self) -> Arc<Instance> {
+        if self.is_instrument() { Instance::instrument() } else { Instance::new(self.channels.len()) }
     }
 
     pub(crate) fn sidechain_channels(&self) -> usize {

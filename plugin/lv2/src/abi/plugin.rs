@@ -59,8 +59,7 @@ unsafe extern "C" fn instantiate(
         map.and_then(|map| map.map.map(|call| Urids::new(|uri| unsafe { call(map.handle, uri.as_ptr().cast()) })));
     let create = || {
         let layout = LAYOUTS.iter().find(|layout| layout.uri == uri)?;
-        let instance =
-            if layout.is_instrument() { Instance::instrument() } else { Instance::new(layout.channels.len()) };
+        let instance = layout.instance();
         instance.activate(rate).then_some(())?;
         let (ports, audio) =
             (Arc::new(ControlPorts::new(instance.clone())), Audio::new(layout, instance.session.format()));

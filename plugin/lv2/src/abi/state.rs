@@ -1,7 +1,7 @@
 //! What a host saves beside the ports' values: the session's state, as one string.
 
 use super::plugin::Plugin;
-use graph_core::{Error, Session};
+use graph_core::Error;
 use lv2_sys::*;
 use std::ffi::CStr;
 use weft_instance::guarded;
@@ -53,7 +53,7 @@ unsafe extern "C" fn restore(
         plugin.instance.restore(|| {
             if text.is_empty() {
                 // LV2 says so. Unlike a restore, this can be undone: a preset of port values alone comes here too.
-                _ = session.replace(Session::with_default_patch(session.format()).patch().as_ref().clone());
+                _ = session.replace(plugin.layout.instance().session.patch().as_ref().clone());
                 session.end_gesture();
             } else {
                 session.restore_wrapped(bytes.to_vec(), String::from_utf8(text.to_vec()).map_err(Error::new));
