@@ -13,8 +13,11 @@ use weft_tests::*;
 /// Within an octave, so that no saw's overtone is another's pitch.
 const CHORD: [u8; 3] = [60, 64, 67];
 
+/// A voice's two saws beat, so a key may be missing from any one stretch.
 fn chord_in(frames: &[f32]) -> Vec<u8> {
-    keys_heard(frames, 0.02).into_iter().filter(|&key| key < 72).collect()
+    let heard: Vec<u8> =
+        frames.windows(SECOND / 2).step_by(SECOND / 8).flat_map(|part| keys_heard(part, 0.02)).collect();
+    (48..72).filter(|key| heard.contains(key)).collect()
 }
 
 in_clap_and_vst3!(|_| (), a_new_instrument_plays_a_chord_and_tunes_one_note_of_it);

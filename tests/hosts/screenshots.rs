@@ -21,8 +21,11 @@ fn take() {
         (0..4).for_each(|_| display.pause());
         display.screenshot(app.window, &root().join(format!("docs/images/{file}.png")));
     };
-    shoot("editor", "dub-echo", &|_, _| {});
-    shoot("palette", "hall", &|window, twin| display.click(window, twin.at("Add node")));
+    shoot("editor", "vocal-chain", &|_, _| {});
+    shoot("palette", "hall", &|window, twin| {
+        display.click(window, twin.at("Add node"));
+        display.xdotool("type echo");
+    });
     shoot("presets", "channel-strip", &|window, twin| display.click(window, twin.at("Presets")));
     shoot("wire", "parallel-compression", &|window, twin| {
         display.point(window, twin.at("in output out") + vec2(16.0, 0.0))

@@ -191,13 +191,17 @@ pub(crate) fn button(view: &CardView, rect: Rect, name: &str, text: &str, icon: 
     let response = named(view.ui.interact(rect, view.id(("chip", &name)), Sense::CLICK), Role::Button, || name.clone());
     pen.fill(rect, 4.0, if response.hovered() { theme::LINE } else { theme::RAISED });
     let (room, corner) = rect.split_left_right_at_x(
-        rect.right() - if icon.is_some() { rect.height().min(rect.width()) } else { 6.0 * pen.zoom },
+        rect.right() - if icon.is_some() { (0.8 * rect.height()).min(rect.width()) } else { 6.0 * pen.zoom },
     );
     icon.into_iter().for_each(|icon| {
-        icon.paint(&pen.painter, Rect::from_center_size(corner.center(), Vec2::splat(10.0 * pen.zoom)), theme::MUTED)
+        icon.paint(
+            &pen.painter,
+            Rect::from_center_size(if text.is_empty() { rect } else { corner }.center(), Vec2::splat(10.0 * pen.zoom)),
+            theme::MUTED,
+        )
     });
     if !text.is_empty() {
-        pen.text(room.with_min_x(room.left() + 7.0 * pen.zoom), Align2::LEFT_CENTER, text, 11.0, theme::TEXT);
+        pen.text(room.with_min_x(room.left() + 6.0 * pen.zoom), Align2::LEFT_CENTER, text, 11.0, theme::TEXT);
     }
     response
 }
