@@ -94,7 +94,6 @@ fn a_loop_of_starting_values_dies_away() {
 fn a_comment_is_written_on_the_canvas_and_changes_no_sound() {
     let mut screen = Screen::new(Patch::default());
     add(&mut screen, "comment");
-    screen.click("comment text");
     screen.send(Event::Text("Verse only".into()));
     assert!(screen.rig.session.save_state().contains("Verse only"));
     assert_eq!(render(&screen.patch(), &noise(2, 300, 1)), noise(2, 300, 1));

@@ -99,7 +99,7 @@ fn a_preset_goes_into_a_wire_and_its_knobs_speak_in_their_targets_units() {
 fn a_group_gains_a_knob_a_picture_and_a_port_and_is_saved_as_a_node() {
     let body = |_: &_| {
         let mut screen = chain();
-        screen.menu(screen.title("eq"), &["Group"]);
+        screen.menu(screen.title("eq"), &["Group, with dry/wet"]);
         enter(&mut screen, "group");
         screen.menu(screen.at("eq frequency"), &["Assign to macro", "Assign macro 2"]);
         screen.menu(screen.title("eq"), &["Show on the group's card"]);

@@ -34,7 +34,7 @@ fn finding_a_node_enters_the_group_that_holds_it() {
 }
 
 #[test]
-fn the_arrows_audition_and_an_exact_name_comes_first() {
+fn the_arrows_audition_escape_goes_back_and_an_exact_name_comes_first() {
     let body = |_: &_| {
         let mut screen = chain();
         screen.key(Modifiers::COMMAND, Key::P);
@@ -46,6 +46,14 @@ fn the_arrows_audition_and_an_exact_name_comes_first() {
         assert!(names[0] == "Echo" && names[1] != "Echo" && names[2] == "Echo", "{names:?}");
         screen.key(Modifiers::NONE, Key::Enter);
         assert!(!screen.has("Search presets") && screen.patch().name == "Echo");
+
+        screen.fill("tone frequency1 value", "300");
+        let edited = screen.patch();
+        screen.key(Modifiers::COMMAND, Key::P);
+        (0..3).for_each(|_| screen.key(Modifiers::NONE, Key::ArrowDown));
+        assert_ne!(screen.patch(), edited);
+        screen.key(Modifiers::NONE, Key::Escape);
+        assert_eq!(screen.patch().nodes, edited.nodes);
     };
     isolated(|_| (), body);
 }

@@ -57,7 +57,7 @@ fn the_obvious_synth_is_silent_until_a_key_is_down_is_in_tune_and_plays_chords()
     screen.drag_between("note output velocity", "gain gain");
     let listen = |screen: &mut Screen| {
         screen.rig.session.settle();
-        keys_heard(&screen.rig.play(&silence(2, SECOND))[0][SECOND / 2..], 0.2)
+        keys_heard(&screen.rig.play(&silence(2, SECOND))[0][SECOND / 2..], 0.05)
     };
     assert_eq!(listen(&mut screen), [0u8; 0]);
     screen.hold(PointerButton::Primary, screen.at("Key 61"), screen.at("Key 63"));
@@ -65,8 +65,8 @@ fn the_obvious_synth_is_silent_until_a_key_is_down_is_in_tune_and_plays_chords()
     screen.release(PointerButton::Primary);
     assert_eq!(listen(&mut screen), [0u8; 0]);
 
-    screen.key(Modifiers::COMMAND, Key::A);
     screen.menu(screen.title("note"), &["Play chords"]);
+    assert_eq!(screen.wires(), "group>out");
     listen(&mut screen);
     ["Key 58", "Key 66"].into_iter().for_each(|key| screen.menu(screen.at(key), &[]));
     assert_eq!(listen(&mut screen), [58, 66]);

@@ -63,7 +63,7 @@ fn jalv_plays_a_chord_through_the_lv2() {
             let (mut recording, mut writer) = (recording.lock().unwrap(), keys.writer(scope));
             if !recording.is_empty() || peak(ear.as_slice(scope)) > 0.0 {
                 recording.extend(ear.as_slice(scope));
-            } else if scope.last_frame_time() / scope.n_frames() % 20 == 0 {
+            } else if (scope.last_frame_time() / scope.n_frames()).is_multiple_of(20) {
                 CHORD
                     .into_iter()
                     .for_each(|key| writer.write(&jack::RawMidi { time: 0, bytes: &[0x90, key, 100] }).unwrap());

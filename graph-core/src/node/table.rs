@@ -44,13 +44,8 @@ pub(crate) type Params = Cow<'static, [ParamSpec]>;
 impl ParamSpec {
     /// A kind that lists this last gets a crossfade from its first input to its first output, from the compiler.
     pub(crate) const MIX: Self = {
-        let mut spec = Self::new(
-            "mix",
-            Unit::Fraction,
-            1.0,
-            (0.0, 1.0),
-            "A crossfade from the input, equally late, to the output.",
-        );
+        let mut spec =
+            Self::new("mix", Unit::Fraction, 1.0, (0.0, 1.0), "Dry/wet. The dry sound waits for any latency.");
         spec.is_mix = true;
         spec.bounded()
     };

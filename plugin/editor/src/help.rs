@@ -37,7 +37,7 @@ const GESTURES: &[(&str, &[(&str, &str)])] = &[
             ("Add a preset as a node", "Find it under Add node, or drop its file on a wire"),
             ("Give it a knob", "Inside, assign any knob to a macro"),
             ("Copies, oversampling", "In its settings"),
-            ("Voices", "Select a synth's nodes, right-click, and choose Play chords"),
+            ("Voices", "Right-click a synth's Note, and choose Play chords"),
         ],
     ),
     (

@@ -1,6 +1,6 @@
 //! What the editor calls nodes, parameters and options, which presets spell as the standard does.
 
-use graph_core::{Form, Node, OptionSpec, Patch, Role, Value};
+use graph_core::{Form, Node, OptionSpec, Patch, Role, Value, Wire, picture};
 
 /// Names that would be too long for a knob, or that producers know by another.
 const SHORT: &[(&str, &str)] = &[
@@ -174,6 +174,20 @@ pub(crate) fn port(node: &Node, side: Role, port: usize) -> String {
     inner
         .find(|inner| (inner.kind().role, inner.port()) == (side, Some(port)))
         .map_or_else(|| speakers.get(port).map_or_else(|| words(names[port]), |&name| name.to_owned()), title)
+}
+
+/// A channel that comes straight from a remix, or goes straight to one, goes by what it is there, such as M or S.
+pub(crate) fn wired_port(patch: &Patch, node: &Node, side: Role, index: usize) -> String {
+    let is_input = side == Role::Input;
+    let ports = if is_input { node.inputs() } else { node.outputs() };
+    let channel = |wire: &Wire| {
+        let (own, other) = if is_input { (&wire.from, &wire.to) } else { (&wire.to, &wire.from) };
+        let matrix = picture::remix_matrix(patch.node(other).filter(|_| *own == node.id)?)?;
+        let mut names = if is_input { matrix.inputs } else { matrix.outputs };
+        (names.len() == ports.len()).then(|| names.swap_remove(index))
+    };
+    let wires = if ports[0] == "1" { &patch.wires[..] } else { &[] };
+    wires.iter().find_map(channel).unwrap_or_else(|| port(node, side, index))
 }
 
 /// An error's cause as a sentence.

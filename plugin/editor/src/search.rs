@@ -39,6 +39,7 @@ pub(crate) fn rank(query: &str, title: &str, tags: &[impl AsRef<str>], summary: 
         name == typed,
         others.contains(&typed),
         name.starts_with(&typed),
+        words(title).contains(&typed),
         others.iter().any(|other| other.starts_with(&typed)),
         are_all_in(&words(title)),
         are_all_in(&named),

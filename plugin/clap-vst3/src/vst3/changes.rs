@@ -169,6 +169,7 @@ impl Changes {
 }
 
 /// A note may start out of tune, which makes two changes.
+#[allow(clippy::unnecessary_cast, reason = "on Windows the constants are signed")]
 fn changes_of(event: &Event) -> [Option<Change>; 2] {
     let (kind, body) = (u32::from(event.r#type), event.__field0);
     let at = |channel: i16, key: i16, id: i32, event| {

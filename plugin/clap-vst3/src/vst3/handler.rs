@@ -61,7 +61,7 @@ impl Handler {
             (news.names, kParamTitlesChanged),
             (news.latency && *self.knows_latency.lock(), kLatencyChanged),
         ];
-        let flags: i32 = changes.iter().filter(|change| change.0).map(|change| change.1 as i32).sum();
+        let flags: i32 = changes.iter().filter(|change| change.0).map(|change| change.1).sum();
         // SAFETY: it takes no pointers.
         host.filter(|_| flags != 0).inspect(|host| _ = unsafe { host.restartComponent(flags) });
     }

@@ -6,9 +6,9 @@ use super::{Canvas, WIRE_REACH, room};
 use crate::model::Model;
 use crate::palette::{Choice, Needs, Palette};
 use crate::presets::library::{self, Source};
-use crate::{Editor, edits, modulation};
+use crate::{Editor, edits, faces, modulation};
 use egui::{Pos2, Ui, vec2};
-use graph_core::{Asset, Error, Family, Kind, Meaning, Node, Patch, Result, Target, Wire};
+use graph_core::{Asset, Error, Family, Kind, Meaning, Node, Patch, Picture, Result, Target, Wire};
 use std::path::Path;
 
 /// What a node from the palette is wired to.
@@ -69,6 +69,9 @@ impl Canvas {
                     variant.into_iter().try_for_each(|variant| patch.node_mut(&id)?.start_as(variant))?;
                     if is_in_group { edits::take_free_port(patch, &id).map(|()| id) } else { Ok(id) }
                 });
+                if let Some(id) = self.selection.first().filter(|_| kind.picture == Picture::Text) {
+                    faces::comment::start_writing(ui, &model.path(id));
+                }
             }
             Ok(Choice::Preset(source)) => add_preset(model, source, at, attach),
             Ok(Choice::Node(path)) => self.go_to(model, &path),

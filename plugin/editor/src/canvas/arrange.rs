@@ -101,7 +101,7 @@ fn fitted(cards: &[Card], columns: &[usize], edges: &[Edge], aspect: f32) -> Vec
             let rects = fold(rects.clone(), &columns, bands.into());
             let cost = width(&rects)
                 * if bands > 1 { FOLD_COST } else { 1.0 }
-                * if parts > 1.0 { FOLD_COST.powi(4) } else { 1.0 };
+                * if parts > 1.0 { FOLD_COST.powi(2) } else { 1.0 };
             if cost < best.0 {
                 best = (cost, rects);
             }

@@ -259,9 +259,11 @@ impl Canvas {
                     at + vec2(reach * inwards, 8.0 * pen.zoom),
                 );
                 let label = match &end {
-                    End::Inlet(_, Target::Input(input)) => names::port(node, graph_core::Role::Input, *input),
+                    End::Inlet(_, Target::Input(input)) => {
+                        names::wired_port(&scene.patch, node, graph_core::Role::Input, *input)
+                    }
                     End::Inlet(_, Target::Param(_)) => continue,
-                    End::Outlet(_, output) => names::port(node, graph_core::Role::Output, *output),
+                    End::Outlet(_, output) => names::wired_port(&scene.patch, node, graph_core::Role::Output, *output),
                 };
                 pen.text(room, align, &label, 10.0, theme::MUTED);
             }

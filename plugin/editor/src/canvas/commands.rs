@@ -208,19 +208,7 @@ impl Canvas {
             Command::Enter => first.into_iter().for_each(|node| model.enter(&node.id)),
             Command::Leave => model.leave_to(model.groups.len().saturating_sub(1)),
             Command::SaveAsNode => self.group_to_save = first.map(|node| node.id.clone()),
-            Command::Voices => {
-                if selection.len() > 1 || first.is_some_and(|node| node.body().is_none()) {
-                    self.group(model);
-                }
-                let patch = model.patch.clone();
-                for node in patch.nodes.iter().filter(|node| self.selection.contains(&node.id) && node.body().is_some())
-                {
-                    let is_on = node.option("voices") != Value::Switch(true);
-                    if model.set_option(&node.id, "voices", Value::Switch(is_on)) && !is_on {
-                        model.set_option(&node.id, "copies", Value::Number(1.0));
-                    }
-                }
-            }
+            Command::Voices => self.toggle_voices(model),
             Command::ShowOnGroup => {
                 let id = first.map(|node| node.id.clone()).filter(|id| patch.picture.as_ref() != Some(id));
                 model.change(|patch| patch.picture = id);
@@ -358,7 +346,7 @@ impl Canvas {
         let voices = if node.option("voices") == Value::Switch(true) { "Play single notes" } else { "Play chords" };
         let of_groups = [
             (!node.outputs().is_empty(), "Listen to it alone", Command::Listen),
-            (true, "Group", Command::Group),
+            (true, "Group, with dry/wet", Command::Group),
             (has_keys, voices, Command::Voices),
             (node.body().is_some(), "Look inside", Command::Enter),
             (node.body().is_some(), "Ungroup", Command::Ungroup),

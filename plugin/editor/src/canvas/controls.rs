@@ -96,6 +96,7 @@ fn param(view: &mut CardView, cell: Rect, index: usize) {
     let (spec, name, value) = (&specs[index], format!("{} {}", node.id, specs[index].name), view.settings[index]);
     let (taper, label) = (taper_of(&view.model.patch, node, index), names::param(node, &spec.name));
     let label = if taper.unit != spec.range.unit || taper.ends != spec.range.knob { "Amount" } else { &label };
+    let label = if label == "Output" && cell.width() < 100.0 * view.pen.zoom { "Out" } else { label };
     let slot = view.model.macro_of(&node.id, &spec.name).map(|(slot, _)| slot);
     let (colour, unit) = (if slot.is_some() { theme::ACCENT } else { view.colour }, node.unit_of(index));
     let ring = amounts::ring(view, places(cell, view.pen.zoom)[0], index)
@@ -113,7 +114,9 @@ fn param(view: &mut CardView, cell: Rect, index: usize) {
         let ring = ring.map(|ring| Ring { range: None, ..ring });
         knob = Knob { taper: Taper::count(0, notes.len() - 1), value: step, default: step, live: None, ring, ..knob };
     }
-    let text = note.map_or_else(|| taper.text(value), |note| note.to_string());
+    // A knob that a wire has taken over rests at 0, which says nothing.
+    let shown = live.filter(|_| value == 0.0 && slot.is_none() && matches!(unit, Unit::Hertz | Unit::Gain));
+    let text = note.map_or_else(|| taper.text(shown.unwrap_or(value)), |note| note.to_string());
     let (response, value_box, turned) = labelled(view, cell, &knob, label, &text);
     let turned =
         turned.map(|turned| if note.is_some() { Typed::Note(notes[turned as usize]) } else { Typed::Number(turned) });
@@ -137,9 +140,9 @@ fn param(view: &mut CardView, cell: Rect, index: usize) {
     }
     take_macro(view, cell, index);
     response.context_menu(|ui| param_menu::show(ui, view.model, node, index));
-    if node.knob(index).is_none() {
-        hint(response, spec.doc);
-    }
+    let doc = if node.knob(index).is_none() { spec.doc } else { "" };
+    let more = if matches!(unit, Unit::Seconds | Unit::Hertz) { "tempo sync or a macro" } else { "a macro" };
+    hint(response, format!("{doc} Right-click for {more}.").trim_start());
 }
 
 /// Assigns a macro that is dropped on a knob's cell.

@@ -14,6 +14,7 @@ pub(crate) mod param_menu;
 pub(crate) mod room;
 mod routing;
 pub(crate) mod scene;
+mod voices;
 mod wires;
 mod wiring;
 
@@ -182,10 +183,7 @@ impl Canvas {
             self.show_contents(ui, model, &scene, path);
         }
         self.show_listening(ui, model);
-        hints::show(
-            ui,
-            Rect::from_min_max(area.left_bottom() + vec2(232.0, -38.0), area.right_bottom() - vec2(16.0, 8.0)),
-        );
+        hints::show(ui, area);
         if model.session.state_error().is_none() {
             self.show_hint(ui, &scene);
         }

@@ -92,8 +92,13 @@ pub(super) fn bars(pen: &Pen, rect: Rect, columns: impl Iterator<Item = (f32, Co
 }
 
 pub(super) fn label(pen: &Pen, inner: Rect, line: &str) {
+    backed(pen, inner, Align2::RIGHT_TOP, line);
+}
+
+/// Text that stays readable over a waveform.
+pub(super) fn backed(pen: &Pen, room: Rect, align: Align2, line: &str) {
     let backing = pen.painter.add(egui::Shape::Noop);
-    let label = pen.text(inner, Align2::RIGHT_TOP, line, 9.5, theme::TEXT.gamma_multiply(0.8));
+    let label = pen.text(room, align, line, 9.5, theme::TEXT.gamma_multiply(0.8));
     pen.painter
         .set(backing, egui::Shape::rect_filled(label.expand(2.0 * pen.zoom), 3.0, theme::WELL.gamma_multiply(0.85)));
 }

@@ -2,7 +2,7 @@
 
 use super::CardView;
 use crate::theme;
-use egui::{FontId, Frame, Rect, TextEdit, UiBuilder, Vec2, vec2};
+use egui::{FontId, Frame, Id, Rect, TextEdit, Ui, UiBuilder, Vec2, vec2};
 use graph_core::{Node, Value};
 
 const LINE: f32 = 14.5;
@@ -19,11 +19,23 @@ pub(super) fn size(node: &Node) -> Vec2 {
     vec2(width, LINE * lines.sum::<f32>().min(200.0) + 4.0)
 }
 
+fn field(path: &str) -> Id {
+    Id::unique(("comment", path))
+}
+
+pub(crate) fn start_writing(ui: &Ui, path: &str) {
+    ui.memory_mut(|memory| memory.request_focus(field(path)));
+}
+
 pub(super) fn draw(view: &mut CardView, rect: Rect) {
     let (mut text, font) = (text_of(view.node), view.pen.font(FontId::proportional(11.5)));
     let ui = &mut view.ui.new_child(UiBuilder::new().id_salt(&view.node.id).max_rect(rect));
     ui.shrink_clip_rect(rect);
-    let edit = TextEdit::multiline(&mut text).id(view.id("text")).font(font).frame(Frame::NONE).margin(0.0);
+    let edit = TextEdit::multiline(&mut text)
+        .id(field(&view.model.path(&view.node.id)))
+        .font(font)
+        .frame(Frame::NONE)
+        .margin(0.0);
     let edit = edit.hint_text("Click to write").text_color(theme::TEXT.gamma_multiply(0.85)).desired_rows(1);
     if ui.add(edit.desired_width(rect.width())).accessible_name(format!("{} text", view.node.id)).changed() {
         view.model.set_option(&view.node.id, "text", Value::Text(text));

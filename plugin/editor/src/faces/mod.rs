@@ -3,7 +3,7 @@
 pub(crate) mod analyser;
 pub(crate) mod audio;
 pub(crate) mod automation;
-mod comment;
+pub(crate) mod comment;
 mod compressor;
 mod dynamics;
 mod envelope;
@@ -26,7 +26,7 @@ use crate::canvas::levels::{Levels, Reading};
 use crate::model::Model;
 use crate::theme;
 use crate::widgets::{hints::hint, pen::Pen};
-use egui::{Color32, CursorIcon, Id, PointerButton, Pos2, Rect, Response, Sense, Ui, Vec2, vec2};
+use egui::{Align2, Color32, CursorIcon, Id, PointerButton, Pos2, Rect, Response, Sense, Ui, Vec2, vec2};
 use graph_core::{Analyser, Form, Node, OptionSpec, Picture, Report};
 use std::collections::{HashMap, VecDeque};
 
@@ -54,7 +54,7 @@ pub(crate) fn size(node: &Node) -> Vec2 {
         Picture::Slices => vec2(162.0, 36.0),
         Picture::Text => comment::size(node),
         Picture::Curve => vec2(132.0, 112.0),
-        Picture::Waveform if audio::is_editable(node) => vec2(216.0, 76.0),
+        Picture::Waveform if audio::is_editable(node) => vec2(270.0, 108.0),
         Picture::Waveform => vec2(162.0, 52.0),
         Picture::Position => vec2(162.0, 120.0),
         Picture::Harmonics => vec2(108.0, 46.0),
@@ -110,6 +110,11 @@ fn draw_inner(view: &mut CardView, rect: Rect) {
         let CardView { ui, pen, model, levels, cache, colour, .. } = view;
         let (settings, colour) = (model.settings(node), *colour);
         draw(&mut CardView { ui, pen, model, node, colour, settings, levels, cache }, rect);
+        // Of several nodes of one kind, it says which this is.
+        let is_twin = |other: &Node| other.id != node.id && other.kind() == node.kind();
+        if model.patch.nodes.iter().any(is_twin) {
+            pen.text(rect.shrink(4.0 * pen.zoom), Align2::CENTER_TOP, &crate::names::title(node), 9.5, theme::MUTED);
+        }
     }
     view.model.leave_to(depth);
 }

@@ -9,7 +9,9 @@ use crate::{Icon, icon_button, search, theme};
 use egui::{
     Align, Align2, Button, Context, Key, Layout, Modifiers, RichText, ScrollArea, TextEdit, Ui, UiBuilder, vec2,
 };
+use graph_core::Patch;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 #[derive(Clone, Default, PartialEq)]
 enum Shelf {
@@ -27,6 +29,8 @@ pub(super) struct Browser {
     favourites: Vec<String>,
     /// Where an arrow key last led, until something else is chosen.
     auditioned: Option<Source>,
+    /// The patch that Escape returns to after the arrow keys have auditioned, and how many they have.
+    before: Option<(Arc<Patch>, usize)>,
     /// The file whose deletion waits to be confirmed.
     doomed: Option<PathBuf>,
     has_been_shown: bool,
@@ -37,11 +41,18 @@ pub(super) struct Browser {
 impl Browser {
     /// Returns whether it stays open.
     pub(super) fn show(&mut self, ctx: &Context, model: &mut Model, presets: &Presets) -> bool {
+        if let Some((before, count)) = self.before.take_if(|_| ctx.input(|input| input.key_pressed(Key::Escape))) {
+            for _ in 0..count {
+                if !Arc::ptr_eq(&model.session.patch(), &before) {
+                    model.travel(true);
+                }
+            }
+        }
         dialog(ctx, "Preset browser", 760.0, |ui| {
             let pressed = |key| isize::from(ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)));
             let step = pressed(Key::ArrowDown) - pressed(Key::ArrowUp);
             let search = TextEdit::singleline(&mut self.query)
-                .hint_text("Search by name or tag; the arrow keys audition")
+                .hint_text("Search by name or tag; arrows audition, Enter keeps and Esc goes back")
                 .margin(vec2(8.0, 6.0))
                 .desired_width(f32::INFINITY);
             let search = ui.add(search).accessible_name("Search presets");
@@ -114,6 +125,7 @@ impl Browser {
         let next = shown.iter().position(is_here).map_or(0, |place| place.saturating_add_signed(step));
         if let Some(entry) = shown.get(next) {
             (self.auditioned, self.has_scrolled) = (Some(entry.source.clone()), false);
+            self.before.get_or_insert_with(|| (model.session.patch(), 0)).1 += 1;
             load(model, entry.source.clone());
         }
     }
@@ -123,8 +135,8 @@ impl Browser {
         shelves.extend(presets.entries.iter().map(|entry| (&*entry.category, Shelf::Category(entry.category.clone()))));
         shelves.dedup();
         for (name, shelf) in shelves {
-            let (row, room) = list_row(ui, &format!("Show {name}"), 26.0, self.shelf == shelf);
-            Pen::plain(ui).text(room, Align2::LEFT_CENTER, name, 13.0, theme::TEXT);
+            let (row, room) = list_row(ui, &format!("Show {name}"), 19.0, self.shelf == shelf);
+            Pen::plain(ui).text(room, Align2::LEFT_CENTER, name, 12.5, theme::TEXT);
             if row.clicked() {
                 self.shelf = shelf;
             }
@@ -195,11 +207,12 @@ impl Browser {
             Align2::LEFT_CENTER,
             &[std::slice::from_ref(&entry.category), &entry.tags].concat().join(" · "),
             10.5,
-            theme::FAINT,
+            if is_current { theme::MUTED } else { theme::FAINT },
         );
         pen.text(room, Align2::LEFT_BOTTOM, &entry.description, 11.0, theme::MUTED);
         self.has_scrolled |= row.clicked();
         self.auditioned.take_if(|_| row.clicked());
+        self.before.take_if(|_| row.clicked());
         if row.clicked() && !(row.double_clicked() && is_current) {
             load(model, entry.source.clone());
         }
@@ -219,7 +232,7 @@ fn rename(model: &mut Model, path: PathBuf, name: String) {
             browser.favourites = keys;
         }
         if editor.presets.own_source(&editor.model) == Some(&old) {
-            let mut saved = graph_core::Patch::clone(&editor.presets.saved);
+            let mut saved = Patch::clone(&editor.presets.saved);
             saved.name.clone_from(&name);
             editor.presets.mark_saved(Some(new), saved.into());
             let named = editor.model.edit_in(&[], |patch| {
