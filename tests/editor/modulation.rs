@@ -1,7 +1,7 @@
 //! Wires on knobs, note values, and playing notes.
 
 use crate::chain;
-use egui::{Key, Modifiers, PointerButton, vec2};
+use egui::{PointerButton, vec2};
 use graph_core::{Kind, Node, Patch, Target, Value, Wire};
 use weft_editor::Control;
 use weft_tests::screen::Screen;
