@@ -1,3 +1,4 @@
+/* global knob, mapped */
 /**
  * Puts a drive and a bias before a shaper, and takes both back after it.
  * @param {WaveShaperNode} shaper

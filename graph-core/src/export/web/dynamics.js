@@ -1,3 +1,4 @@
+/* global compressorMakeup */
 /**
  * The browser's compressor, with its knee centred on the threshold and without its own make-up.
  * @param {BaseAudioContext} context
@@ -5,7 +6,8 @@
  */
 function dynamics(context, settings) {
   const input = new DynamicsCompressorNode(context);
-  const output = input.connect(new GainNode(context));
+  const output = new GainNode(context);
+  input.connect(output);
   const update = (/** @type {(param: AudioParam, value: number) => void} */ set) => {
     const [knee, ratio] = [Math.min(settings[1], 40), Math.min(settings[2], 20)];
     const threshold = Math.min(Math.max(settings[0] - knee / 2, -100), 0);

@@ -1,3 +1,4 @@
+/* global mapped */
 /**
  * Biquads in a row. Each has a type and a frequency. Its Q is a knob's times a factor, or that factor alone, and a shelf
  * or a bell has a gain. A knob that stands still is given as a number.

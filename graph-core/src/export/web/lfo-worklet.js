@@ -6,7 +6,7 @@ registerProcessor("Lfo-TAG", class extends AudioWorkletProcessor {
   /** @type {number[][]} */
   poles = [];
 
-  /** @param {AudioWorkletNodeOptions} options */
+  /** @param {{processorOptions: {shape: string, points: number[][], unipolar: boolean, start: number, stop: number}}} options */
   constructor({ processorOptions }) {
     super();
     this.options = processorOptions;

@@ -4,7 +4,7 @@ registerProcessor("Noise-TAG", class extends AudioWorkletProcessor {
   roots = [];
   gain = 1;
 
-  /** @param {AudioWorkletNodeOptions} options */
+  /** @param {{processorOptions: {colour: string, start: number, stop: number}}} options */
   constructor({ processorOptions }) {
     super();
     this.options = processorOptions;
