@@ -41,7 +41,9 @@ mod session;
 mod unit;
 
 pub use analyser::Analyser;
-pub use audio::{Audio, AudioReader};
+pub use audio::Audio;
+pub use audio::layout::Layout;
+pub use audio::reader::AudioReader;
 pub use compile::report::{NodeReport, Report};
 pub use dsp::simd::InstructionSet;
 pub use error::{Error, Result};

@@ -39,6 +39,9 @@ pub(crate) const NESTING: Limit = Limit { what: "levels of nesting", most: 48, u
 pub(crate) const GROUPS: Limit = Limit { what: "groups within one another", most: 10, unit: 1 };
 pub(crate) const FILE_SIZE: Limit = Limit { what: "MB of file size", most: 256 * MEGABYTE, unit: MEGABYTE };
 pub(crate) const DECODED: Limit = Limit { what: "MB of decoded audio size", most: 192 * MEGABYTE, unit: MEGABYTE };
+pub(crate) const HEADER: Limit = Limit { what: "MB of header in an audio file", most: 64 * MEGABYTE, unit: MEGABYTE };
+pub(crate) const PACKETS: Limit = Limit { what: "packets in an audio file's index", most: 8_000_000, unit: 1 };
+pub(crate) const STREAMS: Limit = Limit { what: "streams joined in one audio file", most: 1_000, unit: 1 };
 pub(crate) const MEMORY: Limit = Limit { what: "MB of memory", most: 1024 * MEGABYTE, unit: MEGABYTE };
 
 impl Limit {

@@ -84,7 +84,8 @@ pub fn lfo_values(node: &Node, cycles: &[f32]) -> Option<Vec<f32>> {
 
 /// A `convolver`'s response at its own rate, before it is cut and scaled. Generating one can take a tenth of a second.
 pub fn impulse_response(patch: &Patch, node: &Node) -> Option<Audio> {
-    let mut files = node.asset_options().map(|option| patch.assets.get(&node.asset_key(option)?)?.audio());
+    let content = |option| patch.assets.get(&node.asset_key(option)?)?.content.as_deref();
+    let mut files = node.asset_options().map(|option| node.options.audio_of(content(option)?));
     node.typed::<Convolver>()?.whole([files.next()?, files.next()?]).map(Cow::into_owned)
 }
 

@@ -51,7 +51,7 @@ fn a_response_keeps_its_level_at_every_sample_rate() {
             let native = heard(own_rate);
             for rate in [44_100, 48_000, 88_200, 96_000, 192_000] {
                 let other = heard(rate);
-                for hertz in [50.0, 440.0, 1000.0, 5000.0] {
+                for hertz in [50.0, 440.0, 1000.0, 5000.0, 10_000.0, 14_000.0, 17_000.0, 19_500.0] {
                     let change = db(response_at(&other, rate, hertz).0 / response_at(&native, own_rate, hertz).0);
                     assert_near(
                         change,
@@ -68,6 +68,22 @@ fn a_response_keeps_its_level_at_every_sample_rate() {
                 );
             }
         }
+    }
+}
+
+#[test]
+fn a_response_of_noise_that_starts_at_once_keeps_the_level_of_its_treble() {
+    let response =
+        |seed| vec![(0..).zip(&noise(1, 400, seed)[0]).map(|(at, frame)| frame * 0.95f32.powi(at)).collect()];
+    for (seed, (own_rate, rate)) in
+        (0..24).zip([(44_100, 96_000), (96_000, 44_100), (44_100, 48_000)].into_iter().cycle())
+    {
+        let [native, other] = [own_rate, rate].map(|rate| {
+            let heard =
+                render_at(&convolver(true, own_rate, response(seed)), &impulse(1, 2000, 0, 0.1), rate).remove(0);
+            (160..200).map(|at| response_at(&heard, rate, 100.0 * f64::from(at)).0.powi(2)).sum::<f64>().sqrt()
+        });
+        assert_near(db(other / native), 0.0, 0.5, &format!("seed {seed}, from 16 to 20 kHz"));
     }
 }
 

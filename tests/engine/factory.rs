@@ -13,7 +13,7 @@ fn every_preset_is_described_tagged_and_has_named_macros() {
     for (name, patch) in preset::factory() {
         let is_plain = patch.nodes.iter().all(|node| node.port().unwrap_or(0) == 0);
         let whole = if is_plain { patch.clone() } else { effect("group", json!({"preset": name})) };
-        let report = whole.check(format(44_100, 2, 2)).unwrap();
+        let report = whole.check(format(44_100, 2, if name == "5.1-upmix" { 6 } else { 2 })).unwrap();
         assert!(report.warnings.is_empty() && report.problems.is_empty(), "{name}: {report:?}");
         let mut wired = whole.nodes.iter().filter(|node| node.kind().name != "comment");
         assert!(wired.all(|node| report.node(&node.id).unwrap().is_active), "{name}");

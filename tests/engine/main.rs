@@ -2,16 +2,19 @@
 
 mod alignment;
 mod audio_files;
+mod audio_formats;
 mod compressor;
 mod conformance;
 mod control;
 mod convolver;
 mod convolver_edits;
+mod dropped_channels;
 mod dynamics;
 mod edits;
 mod effects;
 mod equalizers;
 mod factory;
+mod ffmpeg;
 mod filters;
 mod fuzz;
 mod generators;
@@ -31,6 +34,7 @@ mod script;
 mod short_loops;
 mod sinc;
 mod space;
+mod standard;
 mod state;
 mod studio;
 mod voices;

@@ -77,6 +77,41 @@ fn a_users_sofa_file_is_used_and_saved() {
     assert_eq!(peak_at(&swapped[1]) - peak_at(&swapped[0]), 24);
 }
 
+/// Made by tests/python/make_sofa.py. The far ear is 0.625 ms late, and both ring before the sound arrives.
+const RINGING_HEADS: [&str; 3] = ["ringing.sofa", "ringing-old-layout.sofa", "ringing-new-layout.sofa"];
+
+#[test]
+fn a_head_that_rings_early_keeps_its_delay_however_it_is_stored() {
+    for (name, side) in RINGING_HEADS.into_iter().flat_map(|name| [(name, -1.0), (name, 1.0)]) {
+        let mut patch = effect("panner", json!({"panningModel": "HRTF", "sofa": "head", "positionX": side}));
+        patch.assets.insert("head".into(), Asset::open(&root().join("tests/fixtures").join(name)).unwrap());
+        let ears = ears(patch, RATE);
+        let turn = response_at(&ears[1], RATE, 700.0).1 - response_at(&ears[0], RATE, 700.0).1;
+        let lead_ms = 1000.0 * turn.sin().atan2(turn.cos()) / std::f64::consts::TAU / 700.0;
+        assert_near(lead_ms, 0.625 * side, 0.03, &format!("the right ear's lead in {name}"));
+        assert!(side * db(rms(&ears[1]) / rms(&ears[0])) > 3.0, "{name}");
+    }
+}
+
+#[test]
+fn a_damaged_sofa_file_is_refused_or_plays() {
+    let folder = process::Folder::default();
+    let files = RINGING_HEADS.map(|name| std::fs::read(root().join("tests/fixtures").join(name)).unwrap());
+    let plays = |&seed: &u64| {
+        let (mut random, mut bytes) = (fastrand::Rng::with_seed(seed), files[seed as usize % files.len()].clone());
+        for _ in 0..random.usize(1..20) {
+            let at = random.usize(8..bytes.len());
+            bytes[at] = [0, 0x7f, 0xff, random.u8(..)][random.usize(..4)];
+        }
+        let Ok(asset) = Asset::open(&folder.write("head.sofa", bytes)) else { return false };
+        let mut patch = effect("panner", json!({"panningModel": "HRTF", "sofa": "head", "positionX": 1}));
+        patch.assets.insert("head".into(), asset);
+        ears(patch, RATE).concat().iter().all(|frame| frame.is_finite()) || panic!("seed {seed}")
+    };
+    let (played, all) = (random::cases(3000).filter(plays).count() as u64, random::cases(3000).end);
+    assert!((all / 30..all).contains(&played), "{played} played");
+}
+
 #[test]
 fn doppler_gives_the_pitch_that_physics_predicts() {
     let moving =

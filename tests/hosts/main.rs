@@ -16,6 +16,7 @@ mod news;
 mod other_hosts;
 mod plugins;
 mod qtractor;
+mod render_files;
 mod screenshots;
 mod standalone;
 mod state;

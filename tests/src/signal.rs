@@ -1,5 +1,7 @@
 //! Test signals, and WAV files of them.
 
+use graph_core::Layout;
+use std::io::{Seek, SeekFrom, Write};
 use std::path::Path;
 
 pub type Channels = Vec<Vec<f32>>;
@@ -62,6 +64,11 @@ pub fn write_wav(path: &Path, sample_rate: u32, channels: &Channels) {
     (0..channels[0].len())
         .for_each(|frame| channels.iter().for_each(|channel| writer.write_sample(channel[frame]).unwrap()));
     writer.finalize().unwrap();
+    // The library's channel mask names the first speakers of the list, which are neither quad nor 7.1.
+    if let Layout::Speakers(mask) = Layout::usual(channels.len()) {
+        let mut file = std::fs::File::options().write(true).open(path).unwrap();
+        file.seek(SeekFrom::Start(40)).and_then(|_| file.write_all(&mask.to_le_bytes())).unwrap();
+    }
 }
 
 pub fn read_audio(path: &Path) -> graph_core::Audio {

@@ -1,6 +1,8 @@
 //! What an asset holds: decoded audio, or an HRTF set.
 
-use super::{Audio, AudioReader, open_regular, sofa};
+use super::layout::Layout;
+use super::reader::AudioReader;
+use super::{Audio, ambisonic, open_regular, sofa};
 use crate::dsp::hrtf::Measurements;
 use crate::error::{Error, Result};
 use crate::limits;
@@ -26,6 +28,9 @@ pub(crate) struct Content {
     /// Equal content has an equal fingerprint, so prepared forms of it can be shared.
     pub fingerprint: u64,
     pub warnings: Vec<String>,
+    pub layout: Layout,
+    /// Ambisonic audio, decoded.
+    pub stereo: Option<Audio>,
     /// Encoded when it is first saved, and never again.
     pub embedded: OnceLock<Embedded>,
 }
@@ -53,7 +58,15 @@ impl Content {
 
     pub(crate) fn decode(mut reader: AudioReader, budget: usize) -> Result<Self> {
         let audio = reader.read_within(budget)?;
-        Ok(Self::from_audio(audio, reader.warning().iter().map(|warning| warning.cause().to_owned()).collect()))
+        let warnings = reader.warning().iter().map(|warning| warning.cause().to_owned()).collect();
+        Ok(Self::from_audio(audio, warnings).with_layout(reader.layout()))
+    }
+
+    pub(crate) fn with_layout(self, layout: Layout) -> Self {
+        let stereo = self.audio().and_then(|audio| ambisonic::to_stereo(audio, layout));
+        // The same samples sound different in each convention.
+        let mark = [Layout::FuMa, Layout::AmbiX].iter().position(|&each| each == layout).map_or(0, |at| at as u64 + 1);
+        Self { layout, stereo, fingerprint: self.fingerprint ^ mark, ..self }
     }
 
     pub(crate) fn from_audio(mut audio: Audio, mut warnings: Vec<String>) -> Self {
@@ -65,14 +78,16 @@ impl Content {
         let mut hasher = DefaultHasher::new();
         audio.sample_rate.hash(&mut hasher);
         audio.channels.iter().for_each(|channel| bytemuck::cast_slice::<_, u8>(channel).hash(&mut hasher));
-        Self { data: Data::Audio(Arc::new(audio)), fingerprint: hasher.finish(), warnings, embedded: OnceLock::new() }
+        let (layout, data) = (Layout::usual(audio.channels.len()), Data::Audio(Arc::new(audio)));
+        Self { data, fingerprint: hasher.finish(), warnings, layout, stereo: None, embedded: OnceLock::new() }
     }
 
     pub(crate) fn from_sofa(bytes: Vec<u8>) -> Result<Self> {
         let mut hasher = DefaultHasher::new();
         bytes.hash(&mut hasher);
         let data = Data::Head(sofa::read(&bytes)?, bytes);
-        Ok(Self { data, fingerprint: hasher.finish(), warnings: Vec::new(), embedded: OnceLock::new() })
+        let (fingerprint, layout) = (hasher.finish(), Layout::usual(2));
+        Ok(Self { data, fingerprint, warnings: Vec::new(), layout, stereo: None, embedded: OnceLock::new() })
     }
 
     pub(crate) fn shared_audio(&self) -> Option<Arc<Audio>> {

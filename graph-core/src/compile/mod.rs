@@ -5,6 +5,7 @@ pub(crate) mod build;
 mod channels;
 pub(crate) mod graph;
 pub(crate) mod latency;
+mod losses;
 mod lower;
 pub(crate) mod order;
 pub(crate) mod plan;

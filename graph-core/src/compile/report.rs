@@ -1,12 +1,13 @@
 //! What the compiler knows about a patch: channels, latency, tail, memory and warnings.
 
 use super::graph::{Graph, Need, Vertex, WET};
+use super::losses;
 use super::lower::{NodeNote, Notes};
 use super::order::Order;
 use super::tail;
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::schedule::MASTER;
+use crate::schedule::{INPUT, MASTER};
 use crate::unit::Unit;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -24,6 +25,9 @@ pub struct Report {
     pub is_endless: bool,
     /// What the user should know, though the patch plays as the standard says.
     pub warnings: Vec<Error>,
+    /// The channels of the main input that the patch drops, from 0, and the one of `warnings` that says so. It matters
+    /// only if they carry sound.
+    pub dropped_inputs: Option<(Vec<usize>, Error)>,
     /// What keeps a node from playing as written: a missing file, or an error in a script.
     pub problems: Vec<Error>,
     nodes: HashMap<Arc<str>, NodeReport>,
@@ -58,12 +62,19 @@ impl Report {
             warnings.push(Error::new("nothing is wired to an output node, so the patch is silent"));
         }
         warnings.extend(graph.vertices.iter().filter(|vertex| vertex.part.is_empty()).filter_map(impossible_time));
+        let losses = losses::find(graph, order);
+        let mut seen = HashSet::new();
+        warnings
+            .extend(losses.iter().map(|loss| loss.warning.clone()).filter(|warning| seen.insert(warning.to_string())));
+        let dropped_inputs =
+            losses.into_iter().find(|loss| loss.from == INPUT).map(|loss| (loss.channels, loss.warning));
         let (tail_frames, is_endless) = tail::measure(graph, order);
         Ok(Self {
             latency_frames: graph.latency_frames,
             tail_frames,
             is_endless,
             warnings,
+            dropped_inputs,
             problems,
             nodes: nodes.into_iter().map(|note| (note.path.clone(), NodeReport::new(graph, &note))).collect(),
         })

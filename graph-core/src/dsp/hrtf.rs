@@ -3,8 +3,10 @@
 //! Each measurement becomes a minimum-phase filter and an arrival time. Those blend between directions without the
 //! comb filtering of raw responses, and are rebuilt at any sample rate from the magnitudes alone.
 
+use super::interaural::{self, MOST_DELAY_SECONDS};
+use super::minimum_phase::MinimumPhase;
 use super::{LANES, fir, simd::*};
-use realfft::{RealFftPlanner, num_complex::Complex32};
+use realfft::RealFftPlanner;
 
 /// Taps of the fractional delay that places a filter at its arrival time.
 const SHIFT_TAPS: usize = 8;
@@ -12,8 +14,6 @@ const SHIFT_STEPS: usize = 64;
 /// The nearer ear hears a sound this many frames late, which the fractional delay needs.
 pub(crate) const LATENCY: usize = SHIFT_TAPS / 2 - 1;
 const FILTER_SECONDS: f64 = 0.0026;
-/// No head is wider.
-const MOST_DELAY_SECONDS: f64 = 0.0015;
 /// Measuring loudspeakers have no bass, and a head does not shape it, so the response is flat below this.
 const FLAT_BELOW_HZ: f64 = 250.0;
 const NEIGHBOURS: usize = 4;
@@ -52,22 +52,13 @@ pub(crate) fn filter_frames(sample_rate: f64) -> usize {
     ((FILTER_SECONDS * sample_rate) as usize).next_multiple_of(fir::TAP_GROUP)
 }
 
-/// When a response first reaches a tenth of its peak, in frames. At the far ear, the first wave is much weaker
-/// than the peak.
-fn onset(response: &[f32]) -> f32 {
-    let threshold = 0.1 * response.iter().fold(0.0, |peak: f32, frame| peak.max(frame.abs()));
-    match response.iter().position(|frame| frame.abs() >= threshold) {
-        Some(at @ 1..) => at as f32 - (response[at].abs() - threshold) / (response[at].abs() - response[at - 1].abs()),
-        _ => 0.0,
-    }
-}
-
 impl HeadFilters {
     pub(crate) fn new(set: &Measurements, sample_rate: f64) -> Self {
         let length = set.responses.len() / (2 * set.directions.len());
         let most_delay = MOST_DELAY_SECONDS * sample_rate;
-        let arrivals: Vec<f32> =
-            set.responses.chunks(length).zip(&set.delays).map(|(r, delay)| onset(r) + delay).collect();
+        let levels = equalized_levels(set, length);
+        let arrivals = interaural::arrivals(&set.responses, &levels, set.sample_rate);
+        let arrivals: Vec<f32> = arrivals.iter().flatten().zip(&set.delays).map(|(at, delay)| at + delay).collect();
         let lag = |ears: &[f32]| {
             (f64::from(ears[0] - ears[1]) * sample_rate / set.sample_rate).clamp(-most_delay, most_delay)
         };
@@ -79,7 +70,7 @@ impl HeadFilters {
         let taps = filter_frames(sample_rate);
         Self {
             directions: [0, 1, 2].map(|axis| set.directions.iter().map(|direction| direction[axis]).collect()),
-            filters: minimum_phase(&equalized_levels(set, length), set.sample_rate / sample_rate, taps),
+            filters: minimum_phase(&levels, set.sample_rate / sample_rate, taps),
             left_lags: arrivals.chunks(2).map(|ears| lag(ears) as f32).collect(),
             shifts: (0..=SHIFT_STEPS).map(shift).collect(),
             taps,
@@ -175,28 +166,21 @@ fn equalized_levels(set: &Measurements, length: usize) -> Vec<Vec<f32>> {
     levels
 }
 
-/// Filters with these levels, by folding the cepstrum. `ratio` is the measured sample rate over the wanted one.
+/// Filters with these levels. `ratio` is the measured sample rate over the wanted one.
 fn minimum_phase(levels: &[Vec<f32>], ratio: f64, taps: usize) -> Vec<f32> {
     let size = (4 * taps).next_power_of_two();
-    let mut planner = RealFftPlanner::new();
-    let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
-    let (mut frames, mut bins) = (forward.make_input_vec(), forward.make_output_vec());
-    let mut filters = Vec::with_capacity(levels.len() * taps);
+    let (mut phase, inverse) = (MinimumPhase::new(size), RealFftPlanner::new().plan_fft_inverse(size));
+    let (mut frames, mut filters) = (vec![0.0; size], Vec::with_capacity(levels.len() * taps));
     for levels in levels {
-        let last = levels.len() - 1;
-        for (index, bin) in bins.iter_mut().enumerate() {
+        let bins = phase.log_spectrum(|index| {
             // The top tenth of a measurement is its anti-aliasing filter's, so the level there is held.
-            let at = (index as f64 / (size / 2) as f64 / ratio).min(0.9) * last as f64;
+            let at = (index as f64 / (size / 2) as f64 / ratio).min(0.9) * (levels.len() - 1) as f64;
             let (below, above) = (levels[at as usize], levels[at as usize + 1]);
-            *bin = Complex32::from((below + (above - below) * at.fract() as f32) / size as f32);
-        }
-        inverse.process(&mut bins, &mut frames).expect("the levels are real");
-        frames[1..size / 2].iter_mut().for_each(|frame| *frame *= 2.0);
-        frames[size / 2 + 1..].fill(0.0);
-        forward.process(&mut frames, &mut bins).expect("the buffers have the plan's lengths");
+            below + (above - below) * at.fract() as f32
+        });
         bins.iter_mut().for_each(|bin| *bin = bin.exp() / size as f32);
         (bins[0].im, bins[size / 2].im) = (0.0, 0.0);
-        inverse.process(&mut bins, &mut frames).expect("the first and last bins are real");
+        inverse.process(bins, &mut frames).expect("the first and last bins are real");
         // The last taps stay free for the fractional delay to spread into.
         let taper = |tap: usize| ((taps - SHIFT_TAPS).saturating_sub(tap) as f32 / (taps / 4) as f32).min(1.0);
         filters.extend((0..taps).rev().map(|tap| frames[tap] * taper(tap)));

@@ -17,7 +17,8 @@ pub(crate) fn gain_to_db(gain: f64) -> f64 {
 
 /// The first frame at or after a time. The tolerance keeps 0.07 s at 44.1 kHz on its frame, in spite of rounding.
 pub(crate) fn frame_at(seconds: f64, sample_rate: f64) -> i64 {
-    (seconds * sample_rate - 1e-6).ceil() as i64
+    // No clock gets this far, and a difference from it cannot overflow.
+    ((seconds * sample_rate - 1e-6).ceil() as i64).min(1 << 62)
 }
 
 /// The step between the seeds that `scramble` is given.

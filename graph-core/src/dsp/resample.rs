@@ -1,6 +1,7 @@
-//! Changes the sample rate of a whole recording, with no delay and no change of phase.
+//! Changes the sample rate of a whole recording or response, with no delay.
 
 use super::fir::sinc;
+use super::minimum_phase::MinimumPhase;
 use realfft::{RealFftPlanner, num_complex::Complex32};
 
 /// Silence around the recording, in frames of the lower rate, for the anti-aliasing filter to ring in.
@@ -31,9 +32,9 @@ pub(crate) fn response(samples: &[f32], from: u32, to: u32) -> Vec<f32> {
         let early: Vec<f32> = result.iter().rev().take(4 * ringing).copied().collect();
         result.truncate(resampled_len(samples.len(), from, to) + ringing);
         let band = f64::from(from.min(to)) / f64::from(to);
-        for (frame, extra) in result.iter_mut().zip(causal_equivalent(&early, ringing.min(256), band)) {
-            *frame += extra as f32;
-        }
+        let stand_in = causal_equivalent(&early, ringing.min(256), band);
+        let correction = start_correction(&result, &early, &stand_in, band);
+        result.iter_mut().zip(correction).for_each(|(frame, extra)| *frame += extra);
         result.iter_mut().for_each(|frame| *frame *= from as f32 / to as f32);
     }
     result
@@ -60,14 +61,75 @@ fn circular(samples: &[f32], from: u32, to: u32) -> Vec<f32> {
     let nyquist = (forward.len().min(inverse.len()) / 2) as f32;
     bins.resize(inverse.len() / 2 + 1, Complex32::ZERO);
     for (index, bin) in bins.iter_mut().enumerate() {
-        let x = ((1.0 - index as f32 / nyquist) / (1.0 - PASSBAND)).clamp(0.0, 1.0);
-        *bin *= x * x * (3.0 - 2.0 * x) / forward.len() as f32;
+        *bin *= smooth_step((1.0 - index as f32 / nyquist) / (1.0 - PASSBAND)) / forward.len() as f32;
     }
     bins[0].im = 0.0;
     let mut output = inverse.make_output_vec();
     // The only error left is a first or last bin that is not real, which takes samples that overflow.
     let _ = inverse.process(&mut bins, &mut output);
     output
+}
+
+fn smooth_step(x: f32) -> f32 {
+    let x = x.clamp(0.0, 1.0);
+    x * x * (3.0 - 2.0 * x)
+}
+
+/// What to add to a response that has lost `early`: its stand-in, and what then gives the start its levels back.
+///
+/// Without latency the treble cannot have both its phase and its level. The stand-in keeps the phase of the lows, and a
+/// minimum-phase filter evens out the rest. Only the start passes through that, as the later part has lost nothing.
+fn start_correction(response: &[f32], early: &[f32], stand_in: &[f64], band: f64) -> Vec<f32> {
+    /// Powers this far below the mean are left as they are.
+    const FLOOR: f32 = 1e-7;
+    let start_frames = 4 * early.len();
+    let size = (8 * start_frames).next_power_of_two();
+    let mut planner = RealFftPlanner::new();
+    let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+    let fade = |at: usize| smooth_step(2.0 - 2.0 * at as f32 / start_frames as f32);
+    let mut wanted: Vec<f32> = (0..size).map(|at| response.get(at).map_or(0.0, |frame| frame * fade(at))).collect();
+    let mut frames = wanted.clone();
+    wanted.iter_mut().rev().zip(early).for_each(|(frame, early)| *frame = *early);
+    frames.iter_mut().zip(stand_in).for_each(|(frame, extra)| *frame += *extra as f32);
+    let [wanted, mut bins] = [&mut wanted, &mut frames].map(|frames| {
+        let mut bins = forward.make_output_vec();
+        forward.process(frames, &mut bins).expect("the buffers have the plan's lengths");
+        bins
+    });
+
+    let edge = band as f32 * (size / 2) as f32;
+    let floor = FLOOR * wanted.iter().map(Complex32::norm_sqr).sum::<f32>() / edge + f32::MIN_POSITIVE;
+    if hides_the_error(&wanted, &bins, PASSBAND * edge) {
+        return stand_in.iter().map(|&extra| extra as f32).collect();
+    }
+    let mut phase = MinimumPhase::new(size);
+    let filter = phase.log_spectrum(|index| {
+        let at = index.min((PASSBAND * edge) as usize);
+        let level = 0.5 * ((wanted[at].norm_sqr() + floor) / (bins[at].norm_sqr() + floor)).ln();
+        if level.is_finite() { level * smooth_step((1.0 - index as f32 / edge) / (1.0 - PASSBAND)) } else { 0.0 }
+    });
+    bins.iter_mut().zip(filter).for_each(|(bin, filter)| *bin *= (filter.exp() - 1.0) / size as f32);
+    (bins[0].im, bins[size / 2].im) = (0.0, 0.0);
+    inverse.process(&mut bins, &mut frames).expect("the first and last bins are real");
+    frames.truncate(size / 2);
+    frames.iter_mut().zip(stand_in).for_each(|(frame, extra)| *frame += *extra as f32);
+    frames
+}
+
+/// Whether a response is as ragged as noise, and has the right level in each third of the top two octaves. Then the
+/// error only moves its peaks and dips about, and its phase is worth more.
+fn hides_the_error(wanted: &[Complex32], actual: &[Complex32], top_bin: f32) -> bool {
+    const BANDS: usize = 6;
+    const MOST_ERROR_DB: f32 = 0.5;
+    /// The mean level against that of the mean power, which is -2.5 dB for noise.
+    const MOST_FLATNESS_DB: f32 = -1.5;
+    let edge = |band: usize| (top_bin * (band as f32 / -3.0).exp2()) as usize;
+    let level =
+        |bins: &[Complex32]| 10.0 * (bins.iter().map(Complex32::norm_sqr).sum::<f32>() / bins.len() as f32).log10();
+    let mut bands = (0..BANDS).map(|band| edge(band + 1)..edge(band));
+    let flatness = |bins: &[Complex32]| bins.chunks(1).map(level).sum::<f32>() / bins.len() as f32 - level(bins);
+    bands.clone().map(|band| flatness(&wanted[band])).sum::<f32>() < MOST_FLATNESS_DB * BANDS as f32
+        && bands.all(|band| (level(&wanted[band.clone()]) - level(&actual[band])).abs() < MOST_ERROR_DB)
 }
 
 /// Frames from 0 on that sound like `early`, the frames at -1, -2, …, in the least-squares sense.

@@ -7,7 +7,7 @@ use super::text;
 use crate::compile::graph::Need;
 use crate::error::{Result, refuse};
 use crate::kinds::space::listener;
-use crate::kinds::time::convolver::{self, Convolver};
+use crate::kinds::time::convolver::Convolver;
 use crate::node::catalogue::Web;
 use crate::node::table::Value;
 use crate::patch::node::Node;
@@ -107,7 +107,7 @@ impl Module<'_> {
 
     fn translated_options(&mut self, vertex: usize, node: &Node, name: &str) -> Result<Vec<(&'static str, String)>> {
         let setup = &self.graph.vertices[vertex].setup;
-        let response = node.typed::<Convolver>().and_then(|options| options.played(convolver::files(setup)));
+        let response = node.typed::<Convolver>().and_then(|options| options.played(options.files(setup)));
         let file = setup.audio();
         Ok(match (node.kind().web, file, response) {
             (Web::Iir, ..) => ["feedforward", "feedback"].map(|option| (option, literal(node.option(option)))).into(),

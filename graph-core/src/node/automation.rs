@@ -48,7 +48,7 @@ impl Event {
 
     fn check(&self) -> Result<()> {
         match *self {
-            _ if !(0.0..1e9).contains(&self.time()) => refuse!("the time must be 0 or more seconds"),
+            _ if !is_time(self.time()) => refuse!("the time must be 0 or more seconds, and finite"),
             Self::Set(value, _) | Self::Linear(value, _) | Self::Exponential(value, _) | Self::Target(value, ..)
                 if !value.is_finite() =>
             {
@@ -57,13 +57,13 @@ impl Event {
             Self::Exponential(0.0, _) => {
                 refuse!("an exponential ramp cannot reach 0; use a small value such as 0.0001")
             }
-            Self::Target(_, _, constant) if !(0.0..1e9).contains(&constant) => {
-                refuse!("the time constant must be 0 or more")
+            Self::Target(_, _, constant) if !is_time(constant) => {
+                refuse!("the time constant must be 0 or more, and finite")
             }
             Self::Curve(ref values, _, duration) => {
                 if values.len() < 2
                     || !values.iter().all(|value| value.is_finite())
-                    || !(duration > 0.0 && duration < 1e9)
+                    || !(duration > 0.0 && is_time(duration))
                 {
                     refuse!("a curve needs 2 or more finite values, and a duration above 0");
                 }
@@ -72,6 +72,10 @@ impl Event {
             _ => Ok(()),
         }
     }
+}
+
+pub(crate) fn is_time(seconds: f64) -> bool {
+    (0.0..f64::INFINITY).contains(&seconds)
 }
 
 pub(crate) const METHODS: [&str; 7] = [
@@ -155,8 +159,12 @@ impl Timeline {
                 }
             }
             Event::Hold(_) => {
+                // A curve that is held at its start never begins.
+                if matches!(events[..after].last(), Some((Event::Curve(_, start, _), _)) if *start == time) {
+                    events.truncate(after - 1);
+                }
                 let value = Self::from_events(initial, events).at(time) as f32;
-                let next = events.drain(after..).next();
+                let next = events.drain(after.min(events.len())..).next();
                 match (events.last_mut(), next) {
                     (Some((Event::Curve(..), end)), _) if *end >= time => *end = time,
                     (_, Some((Event::Linear(..), _))) => events.push((Event::Linear(value, time), time)),

@@ -120,6 +120,16 @@ pub(crate) trait NodeKind: Options {
         Ok(())
     }
 
+    /// What it plays of an asset.
+    fn audio_of<'a>(&self, content: &'a Content) -> Option<&'a Audio> {
+        content.audio()
+    }
+
+    /// Says so if it takes an asset's channels for something else than their file does.
+    fn layout_warning(&self, content: &Content) -> Option<String> {
+        content.layout.mismatch(content.audio()?.channels.len())
+    }
+
     /// Refuses an asset that does not suit.
     fn check_audio(&self, _audio: &Audio) -> Result<()> {
         Ok(())
@@ -138,6 +148,13 @@ pub(crate) trait NodeKind: Options {
     /// Channels of each output, once `setup.inputs` is known. It must not fall as they rise.
     fn output_channels(&self, setup: &Setup) -> usize {
         setup.inputs.first().copied().unwrap_or(1)
+    }
+
+    /// Which of an output's channels can carry sound, from those of each input. Each is a mask.
+    fn sounding(&self, setup: &Setup, inputs: &[u32]) -> u32 {
+        // Only a node that is wider than stereo can be trusted to treat its channels alike.
+        let keeps_them = matches!(setup.outputs[..], [width @ (3..)] if setup.inputs.first() == Some(&width));
+        if keeps_them { inputs.iter().fold(0, |all, input| all | input) } else { u32::MAX }
     }
 
     /// For a kind whose outputs differ in their channels.

@@ -2,22 +2,27 @@
 //!
 //! Audio that fits in 24-bit integers is FLAC. Other audio is "float": the sample rate and the channel count as
 //! little-endian `u32`, then for each channel the lowest byte of every `f32`, the next byte of every one, and so on,
-//! all in zlib. An HRTF set is its "sofa" file. Each is then Base64.
+//! all in zlib. Ambisonic audio is stored like that too, as "fuma" or "ambix". An HRTF set is its "sofa" file. Each is
+//! then Base64.
 
+use crate::audio::Audio;
 use crate::audio::content::{Content, Data, Embedded};
-use crate::audio::{Audio, AudioReader};
+use crate::audio::layout::Layout;
+use crate::audio::reader::AudioReader;
 use crate::error::{Error, Result, find_name, refuse};
 use crate::limits;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use flacenc::{component::BitRepr, error::Verify};
 use miniz_oxide::inflate::TINFLStatus;
 
-const ENCODINGS: [&str; 3] = ["flac", "float", "sofa"];
+const ENCODINGS: [&str; 5] = ["flac", "float", "fuma", "ambix", "sofa"];
 
 pub(crate) fn encoded(content: &Content) -> &Embedded {
     content.embedded.get_or_init(|| {
         let (encoding, bytes) = match &content.data {
             Data::Head(_, file) => ("sofa", file.clone()),
+            Data::Audio(audio) if content.layout == Layout::FuMa => ("fuma", to_planes(audio)),
+            Data::Audio(audio) if content.layout == Layout::AmbiX => ("ambix", to_planes(audio)),
             Data::Audio(audio) => to_flac(audio).map_or_else(|| ("float", to_planes(audio)), |flac| ("flac", flac)),
         };
         Embedded { encoding, data: BASE64_STANDARD.encode(bytes) }
@@ -29,9 +34,12 @@ pub(super) fn decode(encoding: &str, data: &str, budget: usize) -> Result<Conten
     let encoding = ENCODINGS[find_name("encoding", encoding, ENCODINGS.into_iter())?];
     let bytes =
         BASE64_STANDARD.decode(data).map_err(|cause| Error::new(format!("the embedded data is damaged: {cause}")))?;
+    let planes = |bytes| from_planes(bytes, budget).map(|audio| Content::from_audio(audio, Vec::new()));
     let content = match encoding {
         "flac" => Content::decode(AudioReader::from_bytes(bytes)?, budget)?,
-        "float" => Content::from_audio(from_planes(&bytes, budget)?, Vec::new()),
+        "float" => planes(&bytes)?,
+        "fuma" => planes(&bytes)?.with_layout(Layout::FuMa),
+        "ambix" => planes(&bytes)?.with_layout(Layout::AmbiX),
         _ => Content::from_sofa(bytes)?,
     };
     if let Some(warning) = content.warnings.first() {

@@ -48,6 +48,11 @@ impl Json {
         Error::new(format!("expected {wanted}, found {found}"))
     }
 
+    /// A time is never narrowed to 32 bits, so it may be any finite number.
+    pub(crate) fn seconds(&self) -> Result<f64> {
+        if let Self::Number(number) = self { Ok(*number) } else { self.number() }
+    }
+
     pub(crate) fn number(&self) -> Result<f64> {
         let number = match self {
             Self::Number(number) => Some(*number),

@@ -167,13 +167,13 @@ fn event(json: &Json) -> Result<Event> {
     let Some((method, arguments)) = json.list()?.split_first() else { refuse!("an event needs a method's name") };
     let method = method.choice("method", &METHODS)?;
     Ok(match (method, arguments) {
-        (0, [value, time]) => Event::Set(value.float()?, time.number()?),
-        (1, [value, time]) => Event::Linear(value.float()?, time.number()?),
-        (2, [value, time]) => Event::Exponential(value.float()?, time.number()?),
-        (3, [target, time, constant]) => Event::Target(target.float()?, time.number()?, constant.number()?),
-        (4, [values, time, duration]) => Event::Curve(values.each(Json::float)?, time.number()?, duration.number()?),
-        (5, [time]) => Event::Cancel(time.number()?),
-        (6, [time]) => Event::Hold(time.number()?),
+        (0, [value, time]) => Event::Set(value.float()?, time.seconds()?),
+        (1, [value, time]) => Event::Linear(value.float()?, time.seconds()?),
+        (2, [value, time]) => Event::Exponential(value.float()?, time.seconds()?),
+        (3, [target, time, constant]) => Event::Target(target.float()?, time.seconds()?, constant.seconds()?),
+        (4, [values, time, duration]) => Event::Curve(values.each(Json::float)?, time.seconds()?, duration.seconds()?),
+        (5, [time]) => Event::Cancel(time.seconds()?),
+        (6, [time]) => Event::Hold(time.seconds()?),
         _ => refuse!("expected [\"{}\", {}]", METHODS[method], ARGUMENTS[method]),
     })
 }
@@ -181,14 +181,14 @@ fn event(json: &Json) -> Result<Event> {
 fn playback(node: &mut Node, fields: &Fields) -> Result<()> {
     let start = fields.optional("start", |json| match json {
         Json::List(times) if times.len() > 3 => refuse!("expected at most [when, offset, duration]"),
-        Json::List(_) => json.each(Json::number),
-        _ => Ok(vec![json.number()?]),
+        Json::List(_) => json.each(Json::seconds),
+        _ => Ok(vec![json.seconds()?]),
     })?;
     let mut start = start.unwrap_or_default().into_iter();
     node.playback.start = start.next().unwrap_or(0.0);
     node.playback.offset = start.next().unwrap_or(0.0);
     node.playback.duration = start.next();
-    node.playback.stop = fields.optional("stop", Json::number)?;
+    node.playback.stop = fields.optional("stop", Json::seconds)?;
     let restart = fields.optional("restart", |json| json.choice("trigger", &["note", "transport"]))?;
     node.playback.restart = restart.map(|index| [Trigger::Note, Trigger::Transport][index]);
     Ok(())

@@ -31,6 +31,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
 fn check(name: &Path, format: Format) -> Result<()> {
     let patch = open::patch(name)?;
     let report = open::playable(&patch, name, format)?;
+    report.dropped_inputs.iter().for_each(|dropped| open::warn(&dropped.1.clone().in_file(name)));
     let seconds = |frames: usize| frames as f64 / f64::from(format.sample_rate);
     let nodes = patch.all_nodes();
     let widest = nodes.iter().filter_map(|(path, _)| report.node(path)).flat_map(|node| &node.outputs).max();

@@ -21,10 +21,12 @@ pub(crate) fn patch(name: &Path) -> Result<Patch> {
     }
 }
 
-/// Prints the warnings. What the editor would only mark, such as a missing file, is an error here.
+/// Prints the warnings, except the report's `dropped_inputs`, which depends on the audio. What the editor would only
+/// mark, such as a missing file, is an error here.
 pub(crate) fn playable(patch: &Patch, name: &Path, format: Format) -> Result<Report> {
     let report = patch.check(format).map_err(|error| error.in_file(name))?;
-    report.warnings.iter().for_each(|warning| warn(&warning.clone().in_file(name)));
+    let is_certain = |warning: &&Error| report.dropped_inputs.as_ref().is_none_or(|dropped| dropped.1 != **warning);
+    report.warnings.iter().filter(is_certain).for_each(|warning| warn(&warning.clone().in_file(name)));
     let problems: Vec<String> =
         report.problems.iter().map(|problem| problem.clone().in_file(name).to_string()).collect();
     anyhow::ensure!(problems.is_empty(), problems.join("\nweft: "));

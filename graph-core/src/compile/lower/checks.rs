@@ -3,6 +3,7 @@
 use crate::error::{Error, Result, refuse};
 use crate::kinds::group::Group;
 use crate::limits;
+use crate::node::automation::is_time;
 use crate::node::playback::Playback;
 use crate::patch::node::Node;
 use crate::patch::{Patch, Target, Wire};
@@ -86,7 +87,7 @@ pub(super) fn check_node(node: &Node) -> Result<()> {
     if !node.kind().is_source() && (start, offset, duration, stop) != (0.0, 0.0, None, None) {
         refuse!("only a source has a \"start\" and a \"stop\"");
     }
-    if ![start, offset].iter().chain(&duration).chain(&stop).all(|time| (0.0..1e9).contains(time)) {
+    if ![start, offset].iter().chain(&duration).chain(&stop).all(|&time| is_time(time)) {
         refuse!("the times in \"start\" and \"stop\" must be 0 or more seconds");
     }
     Ok(())

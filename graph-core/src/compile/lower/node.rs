@@ -181,8 +181,9 @@ impl Lowering<'_> {
             self.problem(scope, node, about("the file is missing; put it back, or choose it again on the node"));
             return Ok(None);
         };
-        content.warnings.iter().for_each(|warning| self.warn(scope, node, about(warning)));
-        let unsuited = match (option.form, content.audio()) {
+        let layout_warning = node.options.layout_warning(content);
+        content.warnings.iter().chain(&layout_warning).for_each(|warning| self.warn(scope, node, about(warning)));
+        let unsuited = match (option.form, node.options.audio_of(content)) {
             (Form::Audio, None) => Some(Error::new("it is an HRTF set, and this node needs audio")),
             (Form::Sofa, Some(_)) => Some(Error::new("it is audio, and this node needs a SOFA file")),
             (_, audio) => audio.and_then(|audio| node.options.check_audio(audio).err()),

@@ -36,6 +36,10 @@ impl NodeKind for Merger {
         self.count
     }
 
+    fn sounding(&self, _: &Setup, inputs: &[u32]) -> u32 {
+        (0..).zip(inputs).map(|(channel, input)| (input & 1) << channel).sum()
+    }
+
     fn build(&self, _: &Setup, _: Level) -> Box<dyn Process> {
         Pass.boxed()
     }

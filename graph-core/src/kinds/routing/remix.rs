@@ -149,6 +149,11 @@ impl NodeKind for Remix {
         self.to.speakers().len()
     }
 
+    fn sounding(&self, _: &Setup, inputs: &[u32]) -> u32 {
+        let hears = |row: Vec<f64>| (0..).zip(row).any(|(channel, gain)| gain != 0.0 && inputs[0] >> channel & 1 == 1);
+        (0..).zip(self.gains()).map(|(channel, row)| u32::from(hears(row)) << channel).sum()
+    }
+
     fn build(&self, _: &Setup, _: Level) -> Box<dyn Process> {
         let used =
             |row: Vec<f64>| row.into_iter().map(|gain| gain as f32).enumerate().filter(|term| term.1 != 0.0).collect();

@@ -195,8 +195,10 @@ impl Render for Playing {
                     _ => at + 1,
                 };
                 for (output, channel) in output.iter_mut().zip(&self.audio.channels) {
-                    output[frame] =
-                        channel[at] + (channel[next.min(length - 1)] - channel[at]) * head.position.fract() as f32;
+                    // The last frame has no next one, so it goes on at the slope that led to it.
+                    let slope =
+                        channel.get(next).map_or(channel[at] - channel[at.saturating_sub(1)], |to| to - channel[at]);
+                    output[frame] = channel[at] + slope * head.position.fract() as f32;
                 }
             }
             head.position += step;

@@ -2,6 +2,7 @@
 
 use super::midi::Event;
 use super::stats::Stats;
+use super::tail;
 use super::writer::Writer;
 use anyhow::Result;
 use graph_core::{Audio, AudioReader, Error, Format, Patch, Report, Session};
@@ -11,14 +12,16 @@ use weft_editor::Control;
 /// How long a loop or a generator is given after the rest of the tail.
 const ENDLESS_SECONDS: u64 = 10;
 /// About this much is decoded and written at a time, which stays in the cache.
-const CHUNK_FRAMES: usize = 4096;
+pub(super) const CHUNK_FRAMES: usize = 4096;
+/// A channel that never passes this holds no more than dither.
+const SILENCE: f32 = 1e-4;
 
 pub(crate) fn tail_frames(report: &Report, format: Format) -> u64 {
     report.tail_frames as u64 + if report.is_endless { ENDLESS_SECONDS * u64::from(format.sample_rate) } else { 0 }
 }
 
 pub(crate) enum Input {
-    File(AudioReader),
+    File(Box<AudioReader>),
     /// With the frames that have been read.
     Decoded(Arc<Audio>, usize),
 }
@@ -27,7 +30,7 @@ impl Input {
     /// A file at another rate has to be converted whole.
     pub(super) fn at_rate(mut reader: AudioReader, sample_rate: u32) -> graph_core::Result<Self> {
         if reader.sample_rate() == sample_rate {
-            return Ok(Self::File(reader));
+            return Ok(Self::File(reader.into()));
         }
         let audio = reader.read_all()?.resampled(sample_rate);
         reader.warning().iter().for_each(crate::open::warn);
@@ -79,6 +82,8 @@ pub(crate) struct Bounce {
 pub(crate) struct Outcome {
     pub stats: Stats,
     pub warnings: Vec<Error>,
+    /// For each channel of the input, whether it carried sound.
+    pub has_sounded: Vec<bool>,
 }
 
 impl Bounce {
@@ -89,6 +94,9 @@ impl Bounce {
         self.controls.iter().for_each(|values| Control::apply_all(&mut processor, |control| values[control.index()]));
         processor.set_transport(true, self.bpm, Some(0.0));
         let (latency, tail) = (processor.latency_frames() as u64, tail_frames(&session.report(), self.format));
+        let is_played = session.report().is_endless;
+        let last_note = self.events.iter().rfind(|event| event.1.is_note() && is_played).map_or(0, |event| event.0);
+        let (mut input_frames, mut has_sounded) = (0, vec![false; self.format.inputs]);
         let (mut stats, mut events) = (Stats::default(), self.events.into_iter().peekable());
         // Both count what is processed, which runs ahead of what is written by the latency.
         let (mut done, mut end) = (0, self.frames.map(|frames| frames.saturating_add(latency)));
@@ -96,8 +104,14 @@ impl Bounce {
             let chunk = CHUNK_FRAMES.next_multiple_of(self.block);
             let (mut channels, present) = self.input.read(chunk)?;
             let sidechain = self.sidechain.as_mut().map(|input| input.read(chunk)).transpose()?.unwrap_or_default().0;
+            input_frames += present as u64;
+            for (has_sounded, channel) in has_sounded.iter_mut().zip(&channels) {
+                *has_sounded = *has_sounded || channel.iter().any(|frame| frame.abs() > SILENCE);
+            }
             channels.resize(channels.len().max(self.format.outputs), vec![0.0; chunk]);
-            end = end.or((present < chunk).then_some(done + present as u64 + latency + tail));
+            // Notes that would be cut off lengthen the render.
+            let played = if last_note > input_frames + tail { last_note } else { input_frames };
+            end = end.or((present < chunk).then_some(played + latency + tail));
             let frames = end.map_or(chunk, |end| (end - done).min(chunk as u64) as usize);
 
             stats.start();
@@ -126,9 +140,13 @@ impl Bounce {
         let mut faults = session.take_faults();
         faults.sort_by(|a, b| a.0.cmp(&b.0));
         warnings.extend(faults.iter().map(|(node, fault)| Error::new(fault).at_node(node)));
+        let written = done.saturating_sub(latency);
+        if input_frames <= written && self.input.read(1)?.1 == 0 {
+            warnings.extend(tail::cut_off(&mut processor, self.format, &session.report(), input_frames..written));
+        }
         // The input is closed first, because it may be the file that is replaced.
         drop((self.input, self.sidechain));
         warnings.extend(writer.finish()?);
-        Ok(Outcome { stats, warnings })
+        Ok(Outcome { stats, warnings, has_sounded })
     }
 }

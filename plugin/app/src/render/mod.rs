@@ -3,27 +3,30 @@
 pub(crate) mod bounce;
 mod flac;
 mod midi;
+mod smf;
 mod stats;
+mod tail;
 mod wav;
 pub(crate) mod writer;
 
 use crate::open;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use bounce::{Bounce, Input};
-use graph_core::{AudioReader, Error, Format, InstructionSet, MACROS, Node, Patch, Report, Role, Wire};
+use graph_core::{AudioReader, Error, Format, InstructionSet, MACROS, Node, Patch, Picture, Report, Role, Wire};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::collections::HashSet;
-use std::path::PathBuf;
-use writer::{Depth, Writer};
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use writer::{Depth, Description, Writer};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
     /// A preset file, or the name of a factory preset
     preset: PathBuf,
-    /// The audio to process; the render has its sample rate
+    /// The audio to process, or - for standard input; the render has its sample rate
     #[arg(short, long, value_name = "IN")]
     input: PathBuf,
-    /// Where to write: FLAC if the name ends in .flac, otherwise WAV
+    /// Where to write: a .wav or .flac file, or - for WAV on standard output
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// Output channels [default: the input's]
@@ -35,10 +38,13 @@ pub(crate) struct Options {
     /// The sample format; 16 is dithered [default: float for WAV, 24 for FLAC]
     #[arg(long)]
     bits: Option<Depth>,
+    /// Rounds to 16 bits without dither, so that 16-bit audio can pass unchanged
+    #[arg(long)]
+    no_dither: bool,
     /// The host block size, which does not change the result
     #[arg(long, value_name = "N", default_value_t = 128, value_parser = clap::value_parser!(u32).range(1..=1 << 22))]
     block: u32,
-    /// Audio for the side chain
+    /// Audio for the side chain, or - for standard input
     #[arg(long, value_name = "FILE")]
     sidechain: Option<PathBuf>,
     /// A standard MIDI file for the note and controller nodes
@@ -100,6 +106,29 @@ fn advice(options: &Options, patch: &Patch, report: &Report, format: Format) -> 
     advice.into_iter().filter_map(|(applies, text)| applies.then_some(text))
 }
 
+fn open_audio(name: &Path) -> graph_core::Result<AudioReader> {
+    let stdin = std::io::stdin();
+    let reader = match name == "-" {
+        true if stdin.is_terminal() => Err(Error::new("standard input is a terminal; pipe audio in, or name a file")),
+        true => AudioReader::from_pipe(stdin, Path::new("standard input")),
+        false => AudioReader::open(name),
+    };
+    reader.inspect(|reader| reader.layout_warning().iter().for_each(open::warn))
+}
+
+/// The output has the input's layout, unless the patch or the flags give it another.
+fn description(options: &Options, patch: &Patch, input: &AudioReader, format: Format) -> Description {
+    let plain = Description::plain(format.sample_rate, format.outputs);
+    let is_remixed = patch.all_nodes().iter().any(|(_, node)| node.kind().picture == Picture::Matrix);
+    Description {
+        layout: if format.outputs == format.inputs && !is_remixed { input.layout() } else { plain.layout },
+        broadcast: input.broadcast_header().map(<[u8]>::to_vec),
+        depth: options.bits,
+        has_dither: !options.no_dither,
+        ..plain
+    }
+}
+
 pub(crate) fn run(options: &Options) -> Result<()> {
     let mut patch = open::patch(&options.preset)?;
     for &(slot, value) in &options.macros {
@@ -108,13 +137,12 @@ pub(crate) fn run(options: &Options) -> Result<()> {
             None => open::warn(&Error::new(format!("there is no macro in slot {slot}")).in_file(&options.preset)),
         }
     }
-    let input = AudioReader::open(&options.input)?;
+    let is_piped_twice = options.input == Path::new("-") && options.sidechain.as_ref() == Some(&options.input);
+    ensure!(!is_piped_twice, "only one of --input and --sidechain can be standard input");
+    let input = open_audio(&options.input)?;
     let mut format = Format::new(input.sample_rate(), input.channels());
-    let sidechain = options
-        .sidechain
-        .as_deref()
-        .map(|path| Input::at_rate(AudioReader::open(path)?, format.sample_rate))
-        .transpose()?;
+    let sidechain =
+        options.sidechain.as_deref().map(|path| Input::at_rate(open_audio(path)?, format.sample_rate)).transpose()?;
     format.sidechain = sidechain.as_ref().map_or(0, Input::channels);
     format.outputs = options.channels.map_or(format.inputs, usize::from);
     format.instructions = options.simd.unwrap_or(format.instructions);
@@ -123,15 +151,17 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     let read_midi =
         |path: &PathBuf| midi::read(path, options.bpm, format.sample_rate).with_context(|| path.display().to_string());
     let events = options.midi.as_ref().map(read_midi).transpose()?.unwrap_or_default();
+    let writer = Writer::create(&options.output, &description(options, &patch, &input, format))?;
 
-    let expected =
-        options.frames.or(input.expected_frames().map(|frames| frames + bounce::tail_frames(&report, format)));
+    let expected = options
+        .frames
+        .or(input.expected_frames().map(|frames| frames.saturating_add(bounce::tail_frames(&report, format))));
     let progress = ProgressBar::new(expected.unwrap_or(0));
     progress.set_style(ProgressStyle::with_template("{wide_bar} {percent:>3}%  {eta} left")?);
     let bounce = Bounce {
         patch,
         format,
-        input: Input::File(input),
+        input: Input::File(input.into()),
         sidechain,
         events,
         bpm: options.bpm,
@@ -139,13 +169,16 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         frames: options.frames,
         block: options.block as usize,
     };
-    let writer = Writer::create(&options.output, format.sample_rate, format.outputs, options.bits)?;
     let outcome = bounce.run(writer, |frames| progress.set_position(frames));
     progress.finish_and_clear();
     let outcome = outcome?;
     outcome.warnings.iter().for_each(open::warn);
+    if let Some((_, warning)) = report.dropped_inputs.filter(|lost| lost.0.iter().any(|&at| outcome.has_sounded[at])) {
+        open::warn(&warning.in_file(&options.preset));
+    }
     if options.stats {
-        crate::say(&outcome.stats.to_json(report.latency_frames, format.instructions).to_string());
+        let stats = outcome.stats.to_json(report.latency_frames, format.instructions).to_string();
+        if options.output == Path::new("-") { eprintln!("{stats}") } else { crate::say(&stats) }
     }
     Ok(())
 }

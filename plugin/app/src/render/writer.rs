@@ -1,14 +1,17 @@
-//! Writes audio as it comes to a temporary file, which takes the output's place only once it is complete, or
-//! when it is published.
+//! Writes audio as it comes: into a pipe, or to a temporary file, which takes the output's place only once it is
+//! complete, or when it is published.
 
 use super::{flac::Flac, wav::Wav};
-use anyhow::{Context, Result, bail};
-use graph_core::Error;
+use anyhow::{Context, Result, bail, ensure};
+use graph_core::{Error, Layout};
 use std::fs::File;
-use std::io::{BufWriter, Seek, SeekFrom, Write};
+use std::io::{BufWriter, IsTerminal, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use tempfile::TempPath;
+
+/// Endings that WAV goes by, and some that name no format.
+const WAV_ENDINGS: [&str; 10] = ["wav", "wave", "bwf", "rf64", "irs", "tmp", "temp", "part", "dat", "out"];
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub(crate) enum Depth {
@@ -30,66 +33,105 @@ impl Depth {
     }
 }
 
+/// What an output holds, besides its samples.
+#[derive(Clone)]
+pub(crate) struct Description {
+    pub sample_rate: u32,
+    pub channels: usize,
+    pub layout: Layout,
+    /// As `AudioReader::broadcast_header` gives it.
+    pub broadcast: Option<Vec<u8>>,
+    /// `None` for the format's usual one.
+    pub depth: Option<Depth>,
+    /// For 16 bits.
+    pub has_dither: bool,
+}
+
+impl Description {
+    pub(crate) fn plain(sample_rate: u32, channels: usize) -> Self {
+        Self { sample_rate, channels, layout: Layout::usual(channels), broadcast: None, depth: None, has_dither: true }
+    }
+}
+
 pub(super) trait Encoder: Send {
     /// Takes interleaved samples. A float comes as its bits.
-    fn write(&mut self, file: &mut BufWriter<File>, samples: &[i32]) -> Result<()>;
-    /// Describes what has been written so far, always in the same number of bytes.
-    fn write_header(&mut self, file: &mut BufWriter<File>) -> Result<()>;
-    fn write_end(&mut self, file: &mut BufWriter<File>) -> Result<()>;
+    fn write(&mut self, out: &mut dyn Write, samples: &[i32]) -> Result<()>;
+    /// Describes what has been written so far, or else leaves the length open, always in the same number of bytes.
+    fn header(&mut self, is_open: bool) -> Result<Vec<u8>>;
+    fn write_end(&mut self, out: &mut dyn Write, is_open: bool) -> Result<()>;
+}
+
+enum Sink {
+    /// With where it belongs, and its temporary name until it is there.
+    File(BufWriter<File>, PathBuf, Option<TempPath>),
+    /// A pipe or a device, which can neither be replaced nor gone back in.
+    Stream(BufWriter<Box<dyn Write + Send>>),
+}
+
+impl Sink {
+    fn open(name: &Path) -> Result<Self> {
+        if name == "-" {
+            ensure!(!std::io::stdout().is_terminal(), "standard output is a terminal; pipe it on, or name a file");
+            return Ok(Self::Stream(BufWriter::new(Box::new(std::io::stdout()))));
+        }
+        let path = std::fs::canonicalize(name).or_else(|_| std::path::absolute(name))?;
+        let existing = std::fs::metadata(&path).ok();
+        if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+            return Ok(Self::Stream(BufWriter::new(Box::new(File::options().write(true).open(&path)?))));
+        }
+        let folder = path.parent().unwrap_or(&path);
+        let made = tempfile::Builder::new().prefix(".weft-").make_in(folder, |path| File::create_new(path));
+        let (file, temporary) = made.map_err(Error::from).context("cannot write there")?.into_parts();
+        existing.into_iter().for_each(|metadata| _ = file.set_permissions(metadata.permissions()));
+        Ok(Self::File(BufWriter::new(file), path, Some(temporary)))
+    }
+
+    fn out(&mut self) -> &mut dyn Write {
+        match self {
+            Self::File(file, ..) => file,
+            Self::Stream(stream) => stream,
+        }
+    }
 }
 
 pub(crate) struct Writer {
-    /// As the user gave it, and with links followed.
+    /// For messages.
     name: PathBuf,
-    path: PathBuf,
-    file: BufWriter<File>,
-    /// `None` once the file is in place, or where the output is a device such as /dev/null, which must not be replaced.
-    temporary: Option<TempPath>,
+    sink: Sink,
     encoder: Box<dyn Encoder>,
     depth: Depth,
-    dither: fastrand::Rng,
+    dither: Option<fastrand::Rng>,
     peak: f32,
     over_full_scale: u64,
 }
 
 impl Writer {
-    pub(crate) fn create(name: &Path, sample_rate: u32, channels: usize, depth: Option<Depth>) -> Result<Self> {
-        Self::try_create(name, sample_rate, channels, depth).with_context(|| name.display().to_string())
+    /// `-` is standard output.
+    pub(crate) fn create(name: &Path, description: &Description) -> Result<Self> {
+        Self::try_create(name, description).with_context(|| name.display().to_string())
     }
 
-    fn try_create(name: &Path, sample_rate: u32, channels: usize, depth: Option<Depth>) -> Result<Self> {
-        let extension = name.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        if ["mp3", "ogg", "opus", "m4a", "aac", "aif", "aiff", "aifc", "caf", "json"].contains(&&*extension) {
-            bail!("Weft writes WAV and FLAC, so the output's name should end in .wav or .flac");
-        }
-        if name == "-" {
-            bail!("Weft cannot write to standard output; name a file");
-        }
+    fn try_create(name: &Path, description: &Description) -> Result<Self> {
         if name.is_dir() || name.to_string_lossy().ends_with(std::path::is_separator) {
             bail!("the output is a folder; name a file in it");
         }
-        let path = std::fs::canonicalize(name).or_else(|_| std::path::absolute(name))?;
-        let (file, temporary) = match std::fs::metadata(&path) {
-            Ok(metadata) if !metadata.is_file() => (File::options().write(true).open(&path)?, None),
-            existing => {
-                let folder = path.parent().unwrap_or(&path);
-                let made = tempfile::Builder::new().prefix(".weft-").make_in(folder, |path| File::create_new(path));
-                let (file, temporary) = made.map_err(Error::from).context("cannot write there")?.into_parts();
-                if let Ok(metadata) = existing {
-                    _ = file.set_permissions(metadata.permissions());
-                }
-                (file, Some(temporary))
-            }
+        let ending = name.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let names_a_format = (2..=5).contains(&ending.len())
+            && ending.bytes().all(|byte| byte.is_ascii_alphanumeric())
+            && ending.bytes().any(|byte| byte.is_ascii_alphabetic());
+        let is_wav = WAV_ENDINGS.contains(&&*ending) || (ending == "amb" && description.layout == Layout::FuMa);
+        let depth = description.depth.unwrap_or(if ending == "flac" { Depth::Int24 } else { Depth::Float });
+        let mut encoder: Box<dyn Encoder> = match &*ending {
+            "flac" => Box::new(Flac::new(description, depth)?),
+            _ if is_wav || !names_a_format => Box::new(Wav::new(description, depth)),
+            _ => bail!("Weft writes WAV and FLAC, not .{ending}, so the output's name should end in .wav or .flac"),
         };
-        let mut file = BufWriter::new(file);
-        let depth = depth.unwrap_or(if extension == "flac" { Depth::Int24 } else { Depth::Float });
-        let encoder: Box<dyn Encoder> = match &*extension {
-            "flac" => Box::new(Flac::start(&mut file, sample_rate, channels, depth)?),
-            _ => Box::new(Wav::start(&mut file, sample_rate, channels, depth)?),
-        };
+        let mut sink = Sink::open(name)?;
+        sink.out().write_all(&encoder.header(true)?)?;
         // A fixed seed makes two renders of the same thing the same file.
-        let dither = fastrand::Rng::with_seed(1);
-        Ok(Self { name: name.to_owned(), path, file, temporary, encoder, depth, dither, peak: 0.0, over_full_scale: 0 })
+        let dither = description.has_dither.then(|| fastrand::Rng::with_seed(1));
+        let name = if name == "-" { "standard output".into() } else { name.to_owned() };
+        Ok(Self { name, sink, encoder, depth, dither, peak: 0.0, over_full_scale: 0 })
     }
 
     pub(crate) fn write(&mut self, channels: &[Vec<f32>], frames: Range<usize>) -> Result<()> {
@@ -103,22 +145,23 @@ impl Writer {
                 Depth::Float => sample.to_bits() as i32,
                 Depth::Int24 => quantize(8_388_608.0, 0.0),
                 // Triangular noise of one step to either side makes the rounding error independent of the signal.
-                Depth::Int16 => quantize(32_768.0, self.dither.f64() - self.dither.f64()),
+                Depth::Int16 => quantize(32_768.0, self.dither.as_mut().map_or(0.0, |noise| noise.f64() - noise.f64())),
             });
         }
-        self.encoder.write(&mut self.file, &samples).with_context(|| self.name.display().to_string())
+        self.encoder.write(self.sink.out(), &samples).with_context(|| self.name.display().to_string())
     }
 
     /// Puts the file in place, playable as far as it goes. Writing may go on.
     pub(crate) fn publish(&mut self) -> Result<()> {
         let mut publish = || -> Result<()> {
-            self.file.rewind()?;
-            self.encoder.write_header(&mut self.file)?;
-            self.file.seek(SeekFrom::End(0))?;
-            self.file.flush()?;
-            if let Some(temporary) = self.temporary.take() {
-                self.file.get_ref().sync_all()?;
-                temporary.persist(&self.path).map_err(|failure| failure.error)?;
+            self.sink.out().flush()?;
+            let Sink::File(file, path, temporary) = &mut self.sink else { return Ok(()) };
+            file.rewind()?;
+            file.write_all(&self.encoder.header(false)?)?;
+            file.seek(SeekFrom::End(0))?;
+            if let Some(temporary) = temporary.take() {
+                file.get_ref().sync_all()?;
+                temporary.persist(path).map_err(|failure| failure.error)?;
             }
             Ok(())
         };
@@ -127,7 +170,8 @@ impl Writer {
 
     /// Completes the file and puts it in place, and returns a warning if it clips.
     pub(crate) fn finish(mut self) -> Result<Option<Error>> {
-        self.encoder.write_end(&mut self.file).with_context(|| self.name.display().to_string())?;
+        let is_open = matches!(self.sink, Sink::Stream(_));
+        self.encoder.write_end(self.sink.out(), is_open).with_context(|| self.name.display().to_string())?;
         self.publish()?;
         let (count, peak_db) = (self.over_full_scale, 20.0 * self.peak.log10());
         let warning = match self.depth {

@@ -7,7 +7,7 @@ use super::recorder::Recorder;
 use super::rig::{Deck, Feed, Part, Remote};
 use super::source::Source;
 use crate::render::bounce::{Bounce, Input};
-use crate::render::writer::Writer;
+use crate::render::writer::{Description, Writer};
 use anyhow::{Context, Result};
 use graph_core::{Audio, Error, Format, Patch, Session};
 use std::path::{Path, PathBuf};
@@ -273,7 +273,7 @@ impl Player {
         let controls = self.remote.controls.each_ref().map(|control| control.load(Relaxed));
         let work = move || {
             let input = main.context("only a file or a test signal can be bounced; record the live input instead")?;
-            let writer = Writer::create(&path, format.sample_rate, format.outputs, None)?;
+            let writer = Writer::create(&path, &Description::plain(format.sample_rate, format.outputs))?;
             let bounce = Bounce {
                 patch,
                 format,

@@ -1,6 +1,6 @@
 //! Writes what the audio thread plays to a file, which is playable all along, so that a crash loses no take.
 
-use crate::render::writer::Writer;
+use crate::render::writer::{Description, Writer};
 use anyhow::Result;
 use rtrb::{Producer, RingBuffer};
 use std::path::{Path, PathBuf};
@@ -22,7 +22,7 @@ pub(super) struct Recorder {
 impl Recorder {
     /// Returns it with where the audio thread puts its interleaved samples.
     pub(super) fn start(path: &Path, sample_rate: u32, channels: usize) -> Result<(Self, Producer<f32>)> {
-        let mut writer = Writer::create(path, sample_rate, channels, None)?;
+        let mut writer = Writer::create(path, &Description::plain(sample_rate, channels))?;
         let (producer, mut samples) = RingBuffer::new(BUFFER_SECONDS * sample_rate as usize * channels);
         let must_stop = Arc::<AtomicBool>::default();
         let stop = must_stop.clone();

@@ -47,7 +47,10 @@ impl Source {
             Self::Nothing | Self::Live => return Ok((None, None)),
             Self::File(path) => {
                 let mut reader = AudioReader::open(path)?;
-                return Ok((Some(reader.read_all()?.resampled(sample_rate)), reader.warning()));
+                return Ok((
+                    Some(reader.read_all()?.resampled(sample_rate)),
+                    reader.warning().or(reader.layout_warning()),
+                ));
             }
             Self::Drums => Audio::demo_loop().resampled(sample_rate),
             Self::Tone => signal(2, &mut |time| 0.25 * (TAU * 440.0 * time).sin())?,

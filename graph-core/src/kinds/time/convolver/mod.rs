@@ -3,6 +3,7 @@
 mod editing;
 
 use crate::audio::Audio;
+use crate::audio::content::Content;
 use crate::dsp::cache::Cache;
 use crate::dsp::convolve::{self, Path, Response};
 use crate::dsp::reverb::{self, Character, Reverb};
@@ -97,11 +98,11 @@ static RESPONSES: Cache<Key, Response> = Cache::new();
 /// The files of `buffer` and `rightBuffer`.
 pub(crate) type Files<'a> = [Option<&'a Audio>; 2];
 
-pub(crate) fn files(setup: &Setup) -> Files<'_> {
-    setup.assets.each_ref().map(|asset| asset.as_ref()?.audio())
-}
-
 impl Convolver {
+    pub(crate) fn files<'a>(&self, setup: &'a Setup) -> Files<'a> {
+        setup.assets.each_ref().map(|asset| self.audio_of(asset.as_ref()?))
+    }
+
     fn reverb(&self) -> Option<Reverb> {
         let character = |gap, build_up, bass_ratio, low_cut_hz, high_cut_hz| Character {
             gap,
@@ -132,7 +133,7 @@ impl Convolver {
 
     /// The response's channels and its length at the patch's rate.
     fn shape(&self, setup: &Setup) -> Option<(usize, usize)> {
-        let (channels, frames, from) = match (self.reverb(), files(setup)) {
+        let (channels, frames, from) = match (self.reverb(), self.files(setup)) {
             _ if self.space == Space::Cabinet => (1, cabinet::FRAMES, reverb::SAMPLE_RATE),
             (Some(reverb), _) => (4, reverb.frames(), reverb::SAMPLE_RATE),
             (None, [left, right]) => {
@@ -184,7 +185,7 @@ impl Convolver {
         self.shape(setup)?;
         let options = Self { buffer: None, right_buffer: None, ..self.clone() };
         Some(RESPONSES.get((options, fingerprints, to, level.is_fallback()), || {
-            let (audio, gain) = self.played(files(setup)).expect("it has a shape");
+            let (audio, gain) = self.played(self.files(setup)).expect("it has a shape");
             if audio.sample_rate == to {
                 return Response::new(level, &audio.channels, gain);
             }
@@ -234,8 +235,23 @@ impl NodeKind for Convolver {
         Ok(())
     }
 
+    fn audio_of<'a>(&self, content: &'a Content) -> Option<&'a Audio> {
+        content.stereo.as_ref().filter(|_| self.picked.is_none()).or(content.audio())
+    }
+
+    /// A response's channels are paths, whatever speakers its file names.
+    fn layout_warning(&self, content: &Content) -> Option<String> {
+        let text =
+            "it is ambisonic B-format, so it is decoded to stereo; if it is not, take that out of its name or header";
+        (content.stereo.is_some() && self.picked.is_none()).then(|| text.to_owned())
+    }
+
     fn check_assets(&self, setup: &Setup) -> Result<()> {
-        match files(setup).map(|file| file.map(|file| self.channels_of(file).len())) {
+        let is_ambisonic = setup.assets.iter().flatten().any(|asset| asset.stereo.is_some());
+        if is_ambisonic && self.picked.as_ref().is_some_and(|picked| picked.len() == 4) {
+            refuse!("its response is ambisonic B-format, not true stereo; leave \"channels\" out to have it decoded");
+        }
+        match self.files(setup).map(|file| file.map(|file| self.channels_of(file).len())) {
             [_, None] | [Some(1), Some(1)] | [Some(2), Some(2)] => Ok(()),
             [None, _] if self.buffer.is_some() => Ok(()),
             [None, _] => refuse!("it has a right file but no left one; choose that as its \"buffer\""),
