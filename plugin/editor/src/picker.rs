@@ -26,9 +26,10 @@ impl FileKind {
     /// Whether a file's name suggests this kind.
     pub fn matches(self, path: &Path) -> bool {
         let extensions: &[&str] = match self {
-            Self::Audio => {
-                &["wav", "wave", "bwf", "rf64", "aif", "aiff", "aifc", "caf", "flac", "m4a", "ogg", "oga", "mp3", "irs"]
-            }
+            Self::Audio => &[
+                "wav", "wave", "bwf", "rf64", "aif", "aiff", "aifc", "caf", "flac", "m4a", "ogg", "oga", "mp3", "irs",
+                "w64", "amb", "opus", "aac", "mp2", "mp4", "mov", "mka", "mkv", "webm",
+            ],
             Self::Sofa => &["sofa"],
             Self::Preset => &["json"],
             Self::Folder => &[],
