@@ -110,7 +110,8 @@ fn every_instrument_is_in_tune_and_falls_silent() {
             let (mut rig, hertz) = (Rig::new(patch.clone(), 2), 440.0 * ((f64::from(key) - 69.0) / 12.0).exp2());
             assert_eq!(peak(&rig.play(&silence(2, 4800)).concat()), 0.0, "{name}");
             rig.processor.midi(&[0x90, key, 100]);
-            let bins = spectrum(&rig.play(&silence(2, SECOND))[0], RATE);
+            // Long enough for the slowest chorus to swing both ways.
+            let bins = spectrum(&rig.play(&silence(2, 4 * SECOND))[0], RATE);
             let near: Vec<_> = bins.iter().filter(|bin| (bin.0 / hertz - 1.0).abs() < 0.2).collect();
             let power: f64 = near.iter().map(|bin| bin.1 * bin.1).sum();
             let centre = near.iter().map(|bin| bin.0 * bin.1 * bin.1).sum::<f64>() / power;
