@@ -11,10 +11,10 @@ use weft_tests::process::{Folder, Running, built, isolated, run, wait_for};
 use weft_tests::*;
 
 /// Within an octave, so that no saw's overtone is another's pitch.
-const CHORD: [u8; 3] = [60, 64, 67];
+pub(crate) const CHORD: [u8; 3] = [60, 64, 67];
 
 /// A voice's two saws beat, so a key may be missing from any one stretch.
-fn chord_in(frames: &[f32]) -> Vec<u8> {
+pub(crate) fn chord_in(frames: &[f32]) -> Vec<u8> {
     let heard: Vec<u8> =
         frames.windows(SECOND / 2).step_by(SECOND / 8).flat_map(|part| keys_heard(part, 0.02)).collect();
     (48..72).filter(|key| heard.contains(key)).collect()

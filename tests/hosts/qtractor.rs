@@ -1,6 +1,7 @@
 //! Qtractor inserts the CLAP, saves, reopens and exports, worked by its keyboard. `cargo xtask qtractor` runs it.
 
 use crate::display::Display;
+use crate::instrument::{CHORD, chord_in};
 use crate::plugins::chain;
 use crate::standalone::Jack;
 use weft_tests::process::{Folder, Running, built, wait_for};
@@ -56,13 +57,18 @@ impl<'a> Qtractor<'a> {
         self.at("Open Audio Files", &["type in.wav", "key Return"]);
     }
 
-    fn insert_weft(&mut self, compensates: bool) {
+    fn import_notes(&mut self) {
+        self.at("Untitled1", &["key alt+t t m"]);
+        self.at("Open MIDI Files", &["type in.mid", "key Return"]);
+    }
+
+    fn insert(&mut self, name: &str, compensates: bool) {
         self.at("[modified]", &["key shift+F2"]);
         self.at("Track", &["key ctrl+Tab", if compensates { "key alt+l alt+a" } else { "key alt+a" }]);
-        self.at("Plugins", &["type ^Weft$", "key Tab Tab space Return"]);
+        self.at("Plugins", &[&format!("type ^{}$", name.replace(' ', ".")), "key Tab Tab space Return"]);
         // The editor opens by itself.
-        self.display.find("^Weft - ");
-        self.at("Weft - ", &["key alt+F4"]);
+        self.display.find(&format!("^{name} - "));
+        self.at(&format!("{name} - "), &["key alt+F4"]);
         self.at("Track", &["key Return"]);
     }
 
@@ -87,19 +93,23 @@ impl<'a> Qtractor<'a> {
     }
 }
 
-fn export_of_a_reopened_project(folder: &Folder, input: &Channels, compensates: bool) -> Channels {
-    let (display, jack) = (Display::start(), Jack::start("weft-test-qtractor"));
-    folder.wav("in.wav", SAMPLE_RATE, input);
+fn install(folder: &Folder) {
     folder.write("config/rncbc.org/Qtractor.conf", SETTINGS);
     // Alone in its folder, or Qtractor finds the CLAP again inside the VST3.
     folder.write("clap/Weft.clap", std::fs::read(built("bundled/Weft.clap")).unwrap());
     // `LD_PRELOAD` cannot hold a space, which the checkout's path may.
     folder.write("libno_sequencer.so", std::fs::read(built("release/examples/libno_sequencer.so")).unwrap());
+}
+
+fn export_of_a_reopened_project(folder: &Folder, input: &Channels, compensates: bool) -> Channels {
+    let (display, jack) = (Display::start(), Jack::start("weft-test-qtractor"));
+    install(folder);
+    folder.wav("in.wav", SAMPLE_RATE, input);
     let default = folder.preset("presets/default.json", &chain());
 
     let mut qtractor = Qtractor::start(folder, &display, &jack, &[]);
     qtractor.import_recording();
-    qtractor.insert_weft(compensates);
+    qtractor.insert("Weft", compensates);
     qtractor.save();
     qtractor.quit();
     assert!(std::fs::read_to_string(folder.path("song/song.qtr")).unwrap().contains(r#"<plugin type="CLAP">"#));
@@ -129,4 +139,27 @@ fn an_export_of_a_reopened_project_nulls_against_render() {
         println!("Late by {} frames, the export nulls to {depth:.1} dB", LATENCY_FRAMES - skipped_frames);
         assert!(depth <= -100.0);
     }
+}
+
+#[test]
+#[ignore = "it needs Qtractor"]
+fn a_midi_track_plays_a_chord_through_the_instrument() {
+    let (folder, display, jack) = (Folder::default(), Display::start(), Jack::start("weft-test-qtractor-chord"));
+    install(&folder);
+    // The keys are held for four beats, of 24 ticks each.
+    let [a, b, c] = CHORD;
+    let events =
+        [[0, 0x90, a, 100], [0, 0x90, b, 100], [0, 0x90, c, 100], [96, 0x80, a, 0], [0, 0x80, b, 0], [0, 0x80, c, 0]];
+    folder.write(
+        "in.mid",
+        [b"MThd\0\0\0\x06\0\0\0\x01\0\x18MTrk\0\0\0\x1c", events.as_flattened(), b"\0\xff\x2f\0"].concat(),
+    );
+
+    let mut qtractor = Qtractor::start(&folder, &display, &jack, &[]);
+    qtractor.import_notes();
+    qtractor.insert("Weft Instrument", false);
+    qtractor.save();
+    qtractor.export();
+    qtractor.quit();
+    assert_eq!(chord_in(&read_audio(&folder.path("song/song-export-1.wav")).resampled(RATE).channels[0]), CHORD);
 }
