@@ -54,7 +54,7 @@ fn two_editors_take_clicks_and_typing_after_50_openings<D: Driver>() {
     // The window manager moves them in its own time.
     during(&mut plugins, || (0..3).for_each(|_| display.pause()));
     let (add, knob) = (layout.at("Add node"), layout.at("Macro 1"));
-    for (index, word) in ["limiter", "convolver"].into_iter().enumerate() {
+    for (index, word) in ["limiter", "analyser"].into_iter().enumerate() {
         let heard = during(&mut plugins, || {
             display.click(windows[index], add);
             display.enter(word);
@@ -64,7 +64,7 @@ fn two_editors_take_clicks_and_typing_after_50_openings<D: Driver>() {
     }
     let states = plugins.each_mut().map(|plugin| String::from_utf8_lossy(&plugin.save()).into_owned());
     assert_eq!(
-        states.map(|state| (state.contains("limiter"), state.contains("convolver"))),
+        states.map(|state| (state.contains("limiter"), state.contains("analyser"))),
         [(true, false), (false, true)]
     );
 
