@@ -1,5 +1,6 @@
 //! The last pass: gives every output a buffer, writes out the mixing, and builds the nodes that are new.
 
+use super::fold::{Folding, Way};
 use super::graph::{Adjacency, Amount, Edge, Graph, Job, Need, Slot, Vertex};
 use super::latency::is_read_by;
 use super::plan::Plan;
@@ -45,6 +46,9 @@ struct Builder<'a> {
     /// Of each vertex, the edges that have yet to be read.
     readers: Vec<usize>,
     hears_generator: Vec<bool>,
+    folding: Folding,
+    /// What each feed hears while the shortcuts are taken, where that is not its own wires.
+    ways: HashMap<(usize, Slot), Vec<Way>>,
     /// Within a short loop, the outputs that have been read out. Its next piece reads them again.
     spent: Option<Vec<Bus>>,
     schedule: Schedule,
@@ -55,9 +59,9 @@ pub(crate) fn schedule(plan: &Plan, before: &Plan, fade_seconds: f64, level: Lev
     let graph = &plan.graph;
     // The first blocks stay zero, for inputs that hear nothing.
     let pool = Pool { blocks: CHANNELS, free: HashMap::new() };
-    let mut builder = Builder::new(graph, pool);
     let steps = order::steps(graph).expect("a plan's loops have delays");
     let steps: Vec<_> = steps.into_iter().filter(|((vertex, _), _)| *vertex >= MASTER).collect();
+    let mut builder = Builder::new(graph, pool, &steps);
     builder.schedule.sections = builder.sections(&steps, None).into();
 
     let Builder { mut schedule, outputs, pool, .. } = builder;
@@ -96,6 +100,10 @@ pub(crate) fn schedule(plan: &Plan, before: &Plan, fade_seconds: f64, level: Lev
     schedule.voices = voices::voices(graph, &before.graph, &schedule.inherited);
     schedule.assumes_mpe = graph.vertices.iter().any(|vertex| vertex.options.assumes_mpe());
     mark_voices(&mut schedule);
+    for at in (0..schedule.steps.len()).rev() {
+        let next = schedule.steps.get(at + 1).map_or(at + 1, |step| step.fold_end);
+        schedule.steps[at].fold_end = if schedule.folds.leaves_out(&schedule.steps[at]) { next } else { at };
+    }
     schedule
 }
 
@@ -112,16 +120,37 @@ fn mark_voices(schedule: &mut Schedule) {
 /// A step of the order, with the number of the short loop that it lies on.
 type Ordered = (order::Step, Option<usize>);
 
+/// Which vertices run within a short loop.
+fn mark_short(graph: &Graph, steps: &[Ordered]) -> Vec<bool> {
+    let ends: HashMap<usize, usize> = (1..).zip(steps).filter_map(|(end, step)| Some((step.1?, end))).collect();
+    let (mut is_short, mut end) = (vec![false; graph.vertices.len()], 0);
+    for (at, &((vertex, _), short)) in steps.iter().enumerate() {
+        end = end.max(short.map_or(0, |short| ends[&short]));
+        is_short[vertex] |= at < end;
+    }
+    is_short
+}
+
 impl<'a> Builder<'a> {
-    fn new(graph: &'a Graph, mut pool: Pool) -> Self {
+    fn new(graph: &'a Graph, mut pool: Pool, steps: &[Ordered]) -> Self {
         let (mut outputs, mut readers) = (vec![Bus::default(); graph.vertices.len()], vec![0; graph.vertices.len()]);
         graph.edges.iter().for_each(|edge| readers[edge.from] += 1);
         (0..=MASTER).for_each(|host| outputs[host] = pool.take(graph.vertices[host].setup.outputs[0]));
         // A voice makes no sound until a note wakes it.
         let is_generator = |vertex: &Vertex| vertex.options.sounds_alone() && vertex.voice.is_none();
         let hears_generator = graph.downstream(|vertex| is_generator(&graph.vertices[vertex]));
-        let (incoming, schedule) = (graph.incoming(), Schedule::default());
-        Self { graph, pool, outputs, incoming, readers, hears_generator, spent: None, schedule }
+        let (incoming, mut ways) = (graph.incoming(), HashMap::new());
+        let (folding, folds) = Folding::new(graph, &incoming, &mark_short(graph, steps));
+        for vertex in 0..graph.vertices.len() {
+            let mut edges: Vec<Edge> = incoming.at(graph, vertex).collect();
+            edges.sort_by_key(|edge| edge.slot);
+            for group in edges.chunk_by(|a, b| a.slot == b.slot) {
+                ways.extend(folding.ways(graph, &incoming, group).map(|found| ((vertex, group[0].slot), found)));
+            }
+        }
+        ways.values().flatten().for_each(|way| readers[way.edge.from] += 1);
+        let schedule = Schedule { folds, ..Schedule::default() };
+        Self { graph, pool, outputs, incoming, readers, hears_generator, folding, ways, spent: None, schedule }
     }
 
     /// `within` is the short loop that these steps make up.
@@ -225,7 +254,10 @@ impl<'a> Builder<'a> {
         if has_output && self.readers[index] == 0 {
             self.free(index);
         }
-        self.edges_of(index, part).iter().for_each(|edge| self.read(edge.from));
+        for edge in self.edges_of(index, part) {
+            self.read(edge.from);
+            self.ways.remove(&(index, edge.slot)).iter().flatten().for_each(|way| self.read(way.edge.from));
+        }
     }
 
     fn read(&mut self, vertex: usize) {
@@ -273,6 +305,8 @@ impl<'a> Builder<'a> {
             voice: None,
             voice_end: 0,
             is_voice_output: vertex.job == Job::Voice,
+            fold: self.folding.folds[index],
+            fold_end: 0,
         }
     }
 
@@ -312,7 +346,34 @@ impl<'a> Builder<'a> {
         }
         self.schedule.terms[first_term..].sort_by_key(|term| term.channel);
         let (sources, terms) = (first_source..self.schedule.sources.len(), first_term..self.schedule.terms.len());
-        self.schedule.feeds.push(Feed { port, bus, sources, terms });
-        is_mixed.then_some(bus)
+        let feed = Feed { port, bus, sources, terms };
+        let slot = edges.first().map(|edge| (edge.to, edge.slot)).filter(|slot| self.ways.contains_key(slot));
+        let own_bus = if is_mixed { Some(bus) } else { slot.map(|_| self.pool.take(channels)) };
+        let folded = slot.zip(own_bus).map_or_else(|| feed.clone(), |(slot, bus)| self.folded_feed(port, bus, slot));
+        self.schedule.feeds.push(feed);
+        self.schedule.folds.feeds.push(folded);
+        own_bus
+    }
+
+    fn folded_feed(&mut self, port: usize, bus: Bus, slot: (usize, Slot)) -> Feed {
+        let (first_source, first_term) = (self.schedule.sources.len(), self.schedule.terms.len());
+        for Way { edge, matrix } in &self.ways[&slot] {
+            let (start, source) = (self.port(edge).start, edge.from as u32);
+            self.schedule.sources.push(edge.from);
+            self.schedule.terms.extend(matrix.iter().map(|(&(from, to), &gain)| Term {
+                source,
+                block: (start + from) as u32,
+                channel: to as u8,
+                gain: gain as f32,
+                fade: edge.fade,
+            }));
+        }
+        self.schedule.terms[first_term..].sort_by_key(|term| term.channel);
+        Feed {
+            port,
+            bus,
+            sources: first_source..self.schedule.sources.len(),
+            terms: first_term..self.schedule.terms.len(),
+        }
     }
 }

@@ -3,6 +3,7 @@
 
 pub(crate) mod build;
 mod channels;
+mod fold;
 pub(crate) mod graph;
 pub(crate) mod latency;
 mod losses;

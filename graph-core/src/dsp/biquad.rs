@@ -89,8 +89,8 @@ pub(crate) fn design<S: Simd>(
 /// The last two inputs and outputs of one channel, newest first.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct FilterState {
-    x: [f64; 2],
-    y: [f64; 2],
+    pub(super) x: [f64; 2],
+    pub(super) y: [f64; 2],
 }
 
 impl FilterState {

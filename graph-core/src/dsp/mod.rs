@@ -7,6 +7,7 @@ pub(crate) mod biquad;
 mod block;
 pub(crate) mod cabinet;
 pub(crate) mod cache;
+pub(crate) mod chain;
 pub(crate) mod convolve;
 pub(crate) mod dynamics;
 pub(crate) mod fir;

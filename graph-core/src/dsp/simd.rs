@@ -1,7 +1,37 @@
 //! Chooses the vector instructions at run time, and keeps denormals out of the audio thread.
 
 use fearless_simd::Level;
-pub(crate) use fearless_simd::{dispatch, f32x16, f64x8, prelude::*};
+pub(crate) use fearless_simd::{f32x16, f64x8, prelude::*};
+
+/// Compiles an expression for each width of vector, and runs the one for `level`. Each copy of the kernels takes a
+/// minute to build, so the sets below AVX2 share the one that every processor of the target has.
+macro_rules! dispatch {
+    ($level:expr, $simd:ident => $work:expr) => {
+        match $level {
+            #[cfg(target_arch = "x86_64")]
+            fearless_simd::Level::Avx512($simd) => $crate::dsp::simd::dispatch!(@with $simd, $work),
+            #[cfg(target_arch = "x86_64")]
+            fearless_simd::Level::Avx2($simd) => $crate::dsp::simd::dispatch!(@with $simd, $work),
+            _ => {
+                let $simd = $crate::dsp::simd::baseline();
+                $crate::dsp::simd::dispatch!(@with $simd, $work)
+            }
+        }
+    };
+    (@with $simd:ident, $work:expr) => {
+        fearless_simd::Simd::vectorize($simd, #[inline(always)] || $work)
+    };
+}
+pub(crate) use dispatch;
+
+#[inline(always)]
+pub(crate) fn baseline() -> impl Simd {
+    cfg_select! {
+        target_arch = "x86_64" => { Level::baseline().as_sse2().expect("SSE2 is part of x86-64") }
+        target_arch = "aarch64" => { Level::baseline().as_neon().expect("NEON is part of AArch64") }
+        _ => { fearless_simd::Fallback::new() }
+    }
+}
 
 /// A set of vector instructions that this machine has.
 #[derive(Clone, Copy, Debug)]

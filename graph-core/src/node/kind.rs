@@ -205,6 +205,11 @@ pub(crate) trait NodeKind: Options {
         (0, 0)
     }
 
+    /// What it comes to while its parameters stand at these values, if the compiler can do that in its place.
+    fn linear(&self, _params: &[f32], _setup: &Setup) -> Option<Linear> {
+        None
+    }
+
     /// A filter's numerator and denominator, at these parameter values.
     fn transfer_function(&self, _params: &[f32], _sample_rate: f64) -> Option<[Vec<f64>; 2]> {
         None
@@ -235,3 +240,10 @@ pub(crate) const NUMBERS: [&str; crate::limits::CHANNELS] = [
     "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12", "13", "14", "15", "16", "17", "18", "19", "20",
     "21", "22", "23", "24", "25", "26", "27", "28", "29", "30", "31", "32",
 ];
+
+/// The work of a node with one input and one output.
+pub(crate) enum Linear {
+    Matrix(Vec<crate::dsp::mixing::Route>),
+    /// The same on each channel. Its `Render` gives its `filter_states`.
+    Filter(crate::dsp::biquad::Coefficients),
+}

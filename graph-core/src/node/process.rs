@@ -148,6 +148,11 @@ pub(crate) trait Render: Send + 'static {
         1
     }
 
+    /// For a `Linear::Filter`: each channel's state, which a chain of filters takes over and hands back.
+    fn filter_states(&mut self) -> &mut [biquad::FilterState] {
+        &mut []
+    }
+
     /// Forgets all sound.
     fn reset(&mut self) {}
 
@@ -196,6 +201,7 @@ pub(crate) trait Process: Send {
     fn process(&mut self, level: Level, part: Part, cx: &mut Context, output: &mut [Block]) -> f32;
     fn reach(&self, cx: &Context) -> usize;
     fn depends_on(&self) -> DependsOn;
+    fn filter_states(&mut self) -> &mut [biquad::FilterState];
     fn reset(&mut self);
     fn recover(&mut self);
     fn restart(&mut self);
@@ -221,6 +227,10 @@ impl<T: Render> Process for T {
 
     fn depends_on(&self) -> DependsOn {
         T::DEPENDS_ON
+    }
+
+    fn filter_states(&mut self) -> &mut [biquad::FilterState] {
+        Render::filter_states(self)
     }
 
     fn reset(&mut self) {

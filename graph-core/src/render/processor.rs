@@ -206,6 +206,7 @@ impl Processor {
 
     fn start_afresh(&mut self) {
         self.rewind();
+        self.schedule.unfold();
         self.schedule.voices.rewind();
         self.schedule.peaks.fill(0.0);
         for instance in self.schedule.all() {
@@ -370,8 +371,10 @@ impl Processor {
             self.schedule.rest_voices();
             let is_overloaded = self.guard.wants_clearing(self.clock);
             if std::mem::take(&mut self.schedule.has_poison) || is_overloaded {
+                self.schedule.unfold();
                 self.schedule.all().for_each(|instance| instance.recover(is_overloaded));
             }
+            self.schedule.fold();
             self.is_dozing = !self.guard.is_muting() && self.schedule.can_doze();
         }
         self.receive();
@@ -432,6 +435,7 @@ impl Processor {
         (self.faded_frames, self.midi.assumes_mpe) = (0, self.schedule.assumes_mpe);
         self.drive(true);
         self.schedule.all().filter(|instance| instance.start.is_none()).for_each(|instance| instance.begin(self.clock));
+        self.schedule.fold();
     }
 
     /// Passes the controls and the tempo on to their parameters; with `all`, the fixed settings too.

@@ -7,6 +7,7 @@ use crate::node::bits::Bits;
 use crate::node::live::Transport;
 use crate::node::midi::MidiState;
 use crate::node::process::{Bus, Context, Others, Part, Process, Scratch};
+use crate::schedule::folds::{Fold, Row};
 use crate::schedule::instance::Instance;
 use crate::schedule::mix::{Feed, Term, mix};
 use crate::schedule::monitor::{Fault, Scope};
@@ -152,6 +153,75 @@ impl Wiring<'_> {
         }
         varying
     }
+
+    /// Returns the peak of the output, if there is one to look at.
+    #[inline(always)]
+    fn run_node<S: Simd>(
+        &mut self,
+        simd: S,
+        (step, instance, voice): (&Step, &mut Instance, Option<&Voice>),
+        pass: &Pass,
+        workspace: &mut Workspace,
+    ) -> Option<f32> {
+        let (sounding, has_output) = (self.sounding_inputs(step), step.part != Part::Absorb);
+        let is_skipped = is_skipped(step, instance, sounding.is_empty(), pass);
+        if is_skipped && (pass.watch.is_none() || !has_output) {
+            if has_output {
+                self.peaks[step.instance] = 0.0;
+            }
+            return None;
+        }
+
+        self.gather_inputs(simd, step, sounding, pass.span, workspace);
+        let moment = Moment { span: pass.span, time: instance.time(pass.clock), is_fresh: instance.is_fresh };
+        let varying = if has_output {
+            self.evaluate_params(simd, step, &mut instance.params, moment, workspace)
+        } else {
+            Bits::NONE
+        };
+        if is_skipped {
+            // It is being watched, so its knobs keep moving and its scope goes flat.
+            self.pool[step.output.range()].fill(Block::ZERO);
+            return Some(0.0);
+        }
+        let process = |node: &mut dyn Process, cx: &mut Context, output: &mut [Block]| {
+            node.process(pass.level, step.part, cx, output)
+        };
+        let peak = call((step, instance, voice), varying, pass, self.pool, workspace, process);
+        instance.is_fresh &= !has_output;
+        has_output.then_some(peak)
+    }
+
+    /// Likewise, for a filter whose row does its work.
+    #[inline(always)]
+    fn run_filter<S: Simd>(
+        &mut self,
+        simd: S,
+        (step, instance): (&Step, &mut Instance),
+        (row, place): (&mut Row, usize),
+        pass: &Pass,
+        workspace: &mut Workspace,
+    ) -> Option<f32> {
+        let is_watched = pass.watch.is_some();
+        if place == 0 {
+            let sounding = self.sounding_inputs(step);
+            if !row.sleeps(sounding.is_empty(), pass.span) {
+                self.gather_inputs(simd, step, sounding, pass.span, workspace);
+                row.take(pass.level, &self.pool[workspace.inputs[0].range()], pass.span, is_watched);
+            }
+        }
+        let output = &mut self.pool[step.output.range()];
+        if is_watched {
+            instance.params.show_settings();
+        }
+        match (row.is_asleep, is_watched) {
+            (true, true) => output.fill(Block::ZERO),
+            (true, false) => {}
+            (false, false) if place == 0 => return None,
+            (false, _) => return Some(row.give(pass.level, place, output, pass.span, is_watched)),
+        }
+        Some(0.0)
+    }
 }
 
 #[inline(always)]
@@ -247,11 +317,17 @@ impl Schedule {
 
     #[inline(always)]
     fn run_steps<S: Simd>(&mut self, simd: S, range: Range<usize>, pass: &Pass, workspace: &mut Workspace) {
-        let Self { instances, steps, feeds, sources, terms, pool, peaks, voices, .. } = self;
+        let Self { instances, steps, feeds, sources, terms, pool, peaks, voices, folds, .. } = self;
+        let feeds = if folds.is_on { &folds.feeds } else { &*feeds };
+        let skips_folded = folds.is_on && pass.watch.is_none();
         let (mut wiring, span) = (Wiring { feeds, sources, terms, pool, peaks }, pass.span);
         workspace.prepare_fade(simd, pass);
         let (steps, mut next) = (&steps[..range.end], range.start);
         while let Some(step) = steps.get(next) {
+            if skips_folded && step.fold_end > next {
+                next = step.fold_end;
+                continue;
+            }
             let voice = step.voice.map(|voice| &mut voices.all[voice]);
             if voice.as_ref().is_some_and(|voice| voice.is_idle) {
                 next = step.voice_end;
@@ -263,36 +339,13 @@ impl Schedule {
                 continue;
             }
             let Some(instance) = instances[step.instance].as_deref_mut() else { continue };
-            let (sounding, has_output) = (wiring.sounding_inputs(step), step.part != Part::Absorb);
-            let is_skipped = is_skipped(step, instance, sounding.is_empty(), pass);
-            if is_skipped && (pass.watch.is_none() || !has_output) {
-                if has_output {
-                    wiring.peaks[step.instance] = 0.0;
+            let peak = match step.fold {
+                Fold::Filter { row, place } if folds.is_on => {
+                    wiring.run_filter(simd, (step, instance), (&mut folds.rows[row], place), pass, workspace)
                 }
-                continue;
-            }
-
-            wiring.gather_inputs(simd, step, sounding, span, workspace);
-            let moment = Moment { span, time: instance.time(pass.clock), is_fresh: instance.is_fresh };
-            let varying = if has_output {
-                wiring.evaluate_params(simd, step, &mut instance.params, moment, workspace)
-            } else {
-                Bits::NONE
+                _ => wiring.run_node(simd, (step, instance, voice.as_deref()), pass, workspace),
             };
-            let mut peak = 0.0;
-            if is_skipped {
-                // It is being watched, so its knobs keep moving and its scope goes flat.
-                wiring.pool[step.output.range()].fill(Block::ZERO);
-            } else {
-                let process = |node: &mut dyn Process, cx: &mut Context, output: &mut [Block]| {
-                    node.process(pass.level, step.part, cx, output)
-                };
-                peak = call((step, instance, voice.as_deref()), varying, pass, wiring.pool, workspace, process);
-                if !has_output {
-                    continue;
-                }
-                instance.is_fresh = false;
-            }
+            let Some(mut peak) = peak else { continue };
             if !peak.is_finite() {
                 peak = make_finite(simd, &mut wiring.pool[step.output.range()], span);
                 instance.monitor.report(Fault::NotFinite);

@@ -12,6 +12,7 @@ pub(crate) enum Fade {
 }
 
 /// All wires into one input or parameter.
+#[derive(Clone)]
 pub(crate) struct Feed {
     /// Which input or parameter.
     pub port: usize,

@@ -1,6 +1,7 @@
 //! A compiled graph: its steps, its buffers and its running nodes. `compile` builds one, and `render` plays it.
 
 pub(crate) mod drive;
+pub(crate) mod folds;
 pub(crate) mod instance;
 pub(crate) mod mix;
 pub(crate) mod monitor;
@@ -12,6 +13,7 @@ use crate::node::bits::Bits;
 use crate::node::midi::MidiState;
 use crate::node::process::{Bus, Part};
 use drive::Drive;
+use folds::{Fold, Folds};
 use instance::Instance;
 use mix::{Feed, Term};
 use std::ops::Range;
@@ -41,6 +43,9 @@ pub(crate) struct Step {
     /// The next step that is not of that voice.
     pub voice_end: usize,
     pub is_voice_output: bool,
+    pub fold: Fold,
+    /// The first step from this one on that the shortcuts do not leave out.
+    pub fold_end: usize,
 }
 
 /// Steps that run at one rate.
@@ -86,6 +91,7 @@ pub(crate) struct Schedule {
     pub feeds: Vec<Feed>,
     pub sources: Vec<usize>,
     pub terms: Vec<Term>,
+    pub folds: Folds,
     pub pool: Vec<Block>,
     /// The buses of the input, the side chain and the master.
     pub hosts: [Bus; 3],
@@ -113,6 +119,7 @@ impl Schedule {
 
     /// Takes the instances that carry on. Those that stay behind are retired with `old`.
     pub(crate) fn take_over(&mut self, old: &mut Self, midi: &MidiState) {
+        old.unfold();
         self.voices.take_over(&old.voices, midi);
         for &(new, from) in &self.clocks {
             if let (Some(new), Some(from)) = (&mut self.instances[new], &old.instances[from]) {
@@ -147,20 +154,23 @@ impl Schedule {
 
     /// Whether silence can be answered with silence from here on, without running any step.
     pub(crate) fn can_doze(&self) -> bool {
-        let can_pause = |step: &Step| {
-            self.instances[step.instance].as_ref().is_none_or(|instance| {
+        let can_pause = |step: &Step| match step.fold {
+            Fold::Away if self.folds.is_on => true,
+            Fold::Filter { row, .. } if self.folds.is_on => self.folds.rows[row].is_asleep && !step.hears_generator,
+            _ => self.instances[step.instance].as_ref().is_none_or(|instance| {
                 let is_idle = instance.is_asleep && !step.hears_generator;
                 step.is_display
                     || step.voice.is_some()
                     || is_idle
                     || (step.is_control && instance.can_skip_time(step.wired))
-            })
+            }),
         };
         self.peaks[MASTER] == 0.0 && self.fade_frames == 0 && self.voices.are_idle() && self.steps.iter().all(can_pause)
     }
 
     /// Follows the loudest wire back from the master, for as long as that is past the limit too.
-    pub(crate) fn culprit(&self, limit: f32) -> usize {
+    pub(crate) fn culprit(&mut self, limit: f32) -> usize {
+        self.bound_folded_peaks();
         let mut culprit = MASTER;
         for step in self.steps.iter().rev() {
             if step.instance == culprit && step.part == Part::Whole {

@@ -90,6 +90,15 @@ impl Params {
         self.unsettled.set(index, true);
     }
 
+    pub(crate) fn is_gliding(&self) -> bool {
+        self.motions.iter().any(|motion| motion.glide.is_moving())
+    }
+
+    /// In place of `evaluate`, where nothing moves any of them.
+    pub(crate) fn show_settings(&mut self) {
+        self.values.iter_mut().for_each(|value| value.fixed = value.setting);
+    }
+
     /// Ends every glide.
     pub(crate) fn settle(&mut self) {
         self.motions.iter_mut().for_each(|motion| motion.glide.jump(motion.glide.target()));

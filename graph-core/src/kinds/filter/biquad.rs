@@ -2,6 +2,7 @@
 
 use crate::dsp::biquad::{self, Coefficients, Shape, Unrolled};
 use crate::kinds::prelude::*;
+use crate::node::kind::Linear;
 
 pub(crate) static KIND: Kind = Kind {
     name: "biquad",
@@ -86,6 +87,11 @@ impl NodeKind for Biquad {
         Some([vec![b0, b1, b2], vec![1.0, a1, a2]])
     }
 
+    fn linear(&self, params: &[f32], setup: &Setup) -> Option<Linear> {
+        let tuning = Tuning { shape: self.shape, per_nyquist: 2.0 / setup.sample_rate };
+        Some(Linear::Filter(tuning.fixed(fearless_simd::Fallback::new(), params.try_into().ok()?)))
+    }
+
     fn build(&self, setup: &Setup, _: Level) -> Box<dyn Process> {
         let tuning = Tuning { shape: self.shape, per_nyquist: 2.0 / setup.sample_rate };
         let memory = vec![biquad::FilterState::default(); setup.inputs[0]];
@@ -143,6 +149,10 @@ impl Render for Filter {
         {
             run::<S, 1>(simd, &self.unrolled, cx, memory, input, output);
         }
+    }
+
+    fn filter_states(&mut self) -> &mut [biquad::FilterState] {
+        &mut self.memory
     }
 
     fn reset(&mut self) {

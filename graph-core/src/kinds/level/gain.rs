@@ -1,6 +1,7 @@
 //! The standard's GainNode.
 
 use crate::kinds::prelude::*;
+use crate::node::kind::Linear;
 
 pub(crate) static KIND: Kind = Kind {
     name: "gain",
@@ -36,6 +37,10 @@ options! {
 impl NodeKind for Gain {
     fn params(&self) -> Params {
         PARAMS.into()
+    }
+
+    fn linear(&self, params: &[f32], setup: &Setup) -> Option<Linear> {
+        Some(Linear::Matrix((0..setup.inputs[0]).map(|channel| (channel, channel, params[0])).collect()))
     }
 
     fn build(&self, _: &Setup, _: Level) -> Box<dyn Process> {

@@ -1,6 +1,7 @@
 //! The standard's StereoPannerNode.
 
 use crate::kinds::prelude::*;
+use crate::node::kind::Linear;
 
 pub(crate) static KIND: Kind = Kind {
     name: "stereoPanner",
@@ -31,6 +32,12 @@ impl NodeKind for StereoPanner {
 
     fn output_channels(&self, _: &Setup) -> usize {
         2
+    }
+
+    fn linear(&self, params: &[f32], setup: &Setup) -> Option<Linear> {
+        let gains = gains(f32x16::splat(fearless_simd::Fallback::new(), params[0]), setup.inputs[0]);
+        let routes = (0..).zip(gains).map(|(at, gain)| (at % 2, at / 2, gain[0]));
+        Some(Linear::Matrix(routes.filter(|route| route.0 < setup.inputs[0]).collect()))
     }
 
     fn build(&self, _: &Setup, _: Level) -> Box<dyn Process> {
