@@ -196,6 +196,9 @@ fn memory_is_small_and_shared() {
         |_| (),
         |_| {
             assert!(held_by(|| Rig::new(Patch::default(), 2)).1 < 5_000_000);
+            let vocal_chain = || Rig::new(preset::factory_named("vocal-chain").unwrap(), 2);
+            let (_first, (_second, each)) = (vocal_chain(), held_by(vocal_chain));
+            assert!(each < 5_000_000, "the vocal chain holds {each} bytes");
             for (channels, seconds) in [(1, 3), (2, 1), (2, 3), (4, 8)] {
                 let (patch, size) = (reverb(channels, seconds), channels * seconds * SECOND * size_of::<f32>());
                 let (_idle, idle) = held_by(|| Rig::new(Patch::default(), 2));

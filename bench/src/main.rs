@@ -1,13 +1,14 @@
 //! Prints the tables of docs/performance.md. An argument keeps only the workloads whose name contains it.
 
 mod peer;
+mod studio;
 mod timing;
 mod workloads;
 
 use graph_core::{Patch, Session};
 use std::hint::black_box;
 use timing::{best, render, render_after, seconds};
-use weft_tests::{Channels, RATE, Rig, SECOND, cut, db, effect, format, json, rms, silence};
+use weft_tests::{Channels, RATE, Rig, SECOND, body, cut, db, effect, format, json, parse, preset_json, rms, silence};
 
 fn main() {
     let (input, wanted) = (workloads::input(), std::env::args().nth(1).unwrap_or_default());
@@ -15,6 +16,9 @@ fn main() {
     beside_the_peer(&input, &wanted);
     if wanted.is_empty() {
         println!("\n| figure | result |\n|---|---|");
+        studio::nodes(&input);
+        studio::voices();
+        studio::presets(&input);
         steadiness(&input);
         scaling(&input);
         groups(&input);
@@ -51,12 +55,10 @@ fn beside_the_peer(input: &Channels, wanted: &str) {
 }
 
 fn steadiness(input: &Channels) {
-    let times =
-        timing::blocks(&workloads::reverb(4, 8 * SECOND), &input.iter().map(|channel| channel.repeat(4)).collect());
-    let mean = times.iter().sum::<f64>() / times.len() as f64;
+    let (patch, long) = (workloads::reverb(4, 8 * SECOND), input.iter().map(|channel| channel.repeat(4)).collect());
     println!(
         "| 8 s true-stereo reverb: 99.9th-percentile block over the mean | {:.2} |",
-        times[times.len() * 999 / 1000] / mean
+        timing::spread(&patch, &long)
     );
 }
 
@@ -85,6 +87,19 @@ fn scaling(input: &Channels) {
         println!("| 1,000 nodes over 100, to {what} | {:.1} |", large[index] / small[index]);
     }
     println!("| 1,000 nodes, to compile | {:.1} ms |", 1000.0 * large[1]);
+    let filter = body("filter", json!({}));
+    let copies = |count: usize| effect("group", json!({"patch": filter, "copies": count}));
+    let nested = |depth: usize| {
+        let wrap = |inner, _| preset_json(json!({"x": ["filter"], "y": ["group", {"patch": inner}]}), "in>x>y>out");
+        parse(&(1..depth).fold(filter.clone(), wrap))
+    };
+    for (what, small, large) in
+        [("30 copies over 3", copies(3), copies(30)), ("A depth of 10 over 1", nested(1), nested(10))]
+    {
+        let [a, b, c, d] =
+            best(|| [compile(&small), compile(&large), render(&small, &second, 128), render(&large, &second, 128)]);
+        println!("| {what}, to compile and to render | {:.1}, {:.1} |", b / a, d / c);
+    }
     let mut loose = workloads::mixer(500);
     loose.wires.retain(|wire| wire.to != "out" || wire.from == "s0_1");
     let [loose, alone] = best(|| [&loose, &workloads::mixer(1)].map(|patch| render(patch, input, 128)));

@@ -42,8 +42,9 @@ pub(crate) fn render(patch: &Patch, input: &Channels, frames: usize) -> f64 {
     render_after(patch, &[], input, frames)
 }
 
-/// The seconds of each 128-frame block, sorted. A block does the same work in every run, so its best is its own cost.
-pub(crate) fn blocks(patch: &Patch, input: &Channels) -> Vec<f64> {
+/// The 99.9th percentile of the 128-frame blocks' times, over their mean. A block does the same work in every run, so its
+/// best is its own cost.
+pub(crate) fn spread(patch: &Patch, input: &Channels) -> f64 {
     let mut times = vec![f64::INFINITY; input[0].len() / 128];
     for _ in 0..RUNS {
         let mut rig = Rig::new(patch.clone(), 2);
@@ -54,5 +55,5 @@ pub(crate) fn blocks(patch: &Patch, input: &Channels) -> Vec<f64> {
         });
     }
     times.sort_by(f64::total_cmp);
-    times
+    times[times.len() * 999 / 1000] * times.len() as f64 / times.iter().sum::<f64>()
 }

@@ -16,6 +16,7 @@ mod equalizers;
 mod factory;
 mod ffmpeg;
 mod filters;
+mod folding;
 mod fuzz;
 mod generators;
 mod grouping;
