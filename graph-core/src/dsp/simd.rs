@@ -3,8 +3,8 @@
 use fearless_simd::Level;
 pub(crate) use fearless_simd::{f32x16, f64x8, prelude::*};
 
-/// Compiles an expression for each width of vector, and runs the one for `level`. Each copy of the kernels takes a
-/// minute to build, so the sets below AVX2 share the one that every processor of the target has.
+/// Compiles an expression for each width of vector, and runs the one for `level`. Each copy of the kernels adds to
+/// the build, so the sets below AVX2 share the one that every processor of the target has.
 macro_rules! dispatch {
     ($level:expr, $simd:ident => $work:expr) => {
         match $level {
