@@ -35,6 +35,12 @@ impl Tap {
         } else {
             &read_moving([from.frames, to.frames], ring, written, span)[..]
         };
+        if from.gain == to.gain {
+            for (k, frames) in span.vectors().zip(frames.as_chunks().0) {
+                out.store(k, f32x16::load_array_ref(simd, frames) * to.gain);
+            }
+            return;
+        }
         for k in span.vectors() {
             let gain = between(progress(simd, span, k), from.gain, to.gain);
             out.store(k, f32x16::from_slice(simd, &frames[k * LANES..][..LANES]) * gain);

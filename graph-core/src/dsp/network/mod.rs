@@ -10,7 +10,7 @@ mod tuning;
 
 use super::ring::Ring;
 use super::{Block, LANES, QUANTUM, Span, math, simd::*};
-use lanes::{hadamard, transpose};
+use lanes::{damp, hadamard, load, starts, store};
 use line::Tap;
 use tuning::{BRANCHES, EARLY_SECONDS, LINE_SECONDS, LINES, MOST_SCALE, SCATTER_SECONDS, Tuning};
 pub(crate) use tuning::{MOST_PRE_DELAY, Settings, longest_path_seconds};
@@ -170,45 +170,69 @@ impl Network {
         for (line, block) in self.work.iter_mut().enumerate() {
             Tap::read(simd, [from.lines[line], to.lines[line]], &self.lines[line], 0, span, block);
         }
-        let (zero, load) = (f32x16::splat(simd, 0.0), |lanes: &[f32; LINES]| f32x16::load_array_ref(simd, lanes));
-        let (mut low, first_keep) = (load(&self.lows), load(&from.damping));
-        let keep_step = (load(&to.damping) - first_keep) * (1.0 / QUANTUM as f32);
-        for k in span.vectors() {
-            let mut rows = [zero; LINES];
-            rows.iter_mut().zip(&*self.work).for_each(|(row, block)| *row = block.load(simd, k));
-            transpose(&mut rows);
-            for (frame, row) in (k * LANES..span.len).zip(&mut rows) {
-                let keep = keep_step.mul_add((span.offset + frame) as f32, first_keep);
-                low = low.mul_add(keep, row.mul_add(-keep, *row));
-                *row = low;
+        let steps: [f32; LINES] =
+            std::array::from_fn(|at| (to.damping[at] - from.damping[at]) * (1.0 / QUANTUM as f32));
+        for at in (0..span.frames().end.div_ceil(4)).map(|vector| 4 * vector % QUANTUM) {
+            let fours = self.work.as_chunks_mut().0.iter_mut().zip(self.lows.as_chunks_mut().0);
+            for (four, (lines, low)) in fours.enumerate() {
+                damp(simd, lines, low, [from.damping.as_chunks().0[four], steps.as_chunks().0[four]], (span, at));
             }
-            transpose(&mut rows);
-            let progress = progress(simd, span, k);
-            let feed = between(progress, from.feed, to.feed);
-            for (pair, [first, second]) in rows.as_chunks_mut().0.iter_mut().enumerate() {
-                let (before, after) = (from.turns[pair], to.turns[pair]);
-                let (sin, cos) = (between(progress, before.0, after.0), between(progress, before.1, after.1));
-                (*first, *second) = (*first * cos - *second * sin, *first * sin + *second * cos);
-            }
-            for (branch, block) in self.branches.iter().enumerate() {
-                // Spread unevenly, so that the mix sends no two lines the same sound.
-                let line = [0, 3, 5, 6, 9, 10, 14, 12][branch];
-                rows[line] = block.load(simd, k).mul_add(feed, rows[line]);
-            }
-            hadamard(&mut rows);
-            rows.iter().zip(&mut *self.work).for_each(|(&row, block)| block.store(k, row));
         }
-        low.store_array(&mut self.lows);
+        let mut passed = Block::ZERO;
+        for k in span.vectors() {
+            passed.store(k, progress(simd, span, k));
+        }
+        for (half, lines) in self.work.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+            let turns = [from.turns.as_chunks::<4>().0[half], to.turns.as_chunks::<4>().0[half]];
+            let branches = &self.branches.as_chunks::<4>().0[half];
+            for at in starts::<S>(span) {
+                let passed = load(simd, &passed, at);
+                let mut rows = [passed; 8];
+                for pair in 0..4 {
+                    let (first, second) = (load(simd, &lines[2 * pair], at), load(simd, &lines[2 * pair + 1], at));
+                    let (before, after) = (turns[0][pair], turns[1][pair]);
+                    let sin = passed.mul_add(after.0 - before.0, before.0);
+                    let cos = passed.mul_add(after.1 - before.1, before.1);
+                    rows[2 * pair] = first.mul_add(cos, -(second * sin));
+                    rows[2 * pair + 1] = first.mul_add(sin, second * cos);
+                }
+                let feed = passed.mul_add(to.feed - from.feed, from.feed);
+                let mut fed = [feed; 4];
+                for (fed, branch) in fed.iter_mut().zip(branches) {
+                    *fed *= load(simd, branch, at);
+                }
+                // Spread unevenly, so that the mix sends no two lines the same sound.
+                let [a, b, c, d, e, f, g, h] = rows;
+                rows = match half {
+                    0 => [a + fed[0], b, c, d + fed[1], e, f + fed[2], g + fed[3], h],
+                    _ => [a, b + fed[0], c + fed[1], d, e + fed[3], f, g + fed[2], h],
+                };
+                for (row, line) in hadamard::<S>(rows).into_iter().zip(&mut *lines) {
+                    store::<S>(line, at, row);
+                }
+            }
+        }
+        let (lower, upper) = self.work.split_at_mut(LINES / 2);
+        for (lower, upper) in lower.iter_mut().zip(upper) {
+            for k in span.vectors() {
+                let (first, second) = (lower.load(simd, k), upper.load(simd, k));
+                lower.store(k, first + second);
+                upper.store(k, first - second);
+            }
+        }
         self.lines.iter_mut().zip(&*self.work).for_each(|(ring, block)| ring.write(&block[span.frames()]));
     }
 }
 
 #[inline(always)]
 fn mix<S: Simd>(simd: S, blocks: &mut [Block; BRANCHES], span: Span) {
-    for k in span.vectors() {
-        let mut rows = [f32x16::splat(simd, 0.0); BRANCHES];
-        rows.iter_mut().zip(&*blocks).for_each(|(row, block)| *row = block.load(simd, k));
-        hadamard(&mut rows);
-        rows.iter().zip(&mut *blocks).for_each(|(&row, block)| block.store(k, row));
+    for at in starts::<S>(span) {
+        let mut rows = [S::f32s::splat(simd, 0.0); BRANCHES];
+        for (row, block) in rows.iter_mut().zip(&*blocks) {
+            *row = load(simd, block, at);
+        }
+        for (row, block) in hadamard::<S>(rows).into_iter().zip(&mut *blocks) {
+            store::<S>(block, at, row);
+        }
     }
 }
