@@ -1,6 +1,6 @@
 //! The compiler's shortcuts sound as the nodes do one by one, and hide nothing from an editor.
 
-use graph_core::{Fault, Patch, Value};
+use graph_core::{Fault, Patch};
 use weft_tests::*;
 
 /// A wire on a knob keeps a node from being folded, and this one adds nothing.
@@ -85,7 +85,7 @@ fn a_folded_knob_glides_and_the_ringing_carries_on() {
         let [heard, expected] = [patch(nodes.clone(), &wires), one_by_one(nodes, &wires)].map(|patch| {
             let mut rig = Rig::new(patch, 2);
             let before = rig.play(&cut(&input, ..10_000));
-            rig.edit(|patch| patch.node_mut(id).unwrap().set_option("gain", Value::Number(1.5)).unwrap());
+            rig.edit(|patch| patch.node_mut(id).unwrap().param_mut("gain").unwrap().value = 1.5);
             joined(joined(before, rig.play(&cut(&input, 10_000..))), rig.play(&silence(2, 4 * SECOND)))
         });
         assert_nulls(&heard, &expected, -125.0, id);

@@ -54,7 +54,8 @@ fn main() -> Result<()> {
 
 fn weft() -> Result<Command> {
     packages::install(&[packages::BUILD])?;
-    run(cargo().args(["build", "--release", "--locked"]))?;
+    // Unlike `--package`, this keeps the workspace's features, so that the tests can reuse the build.
+    run(cargo().args(["build", "--release", "--locked", "--bin", "weft"]))?;
     Ok(Command::new(target().join("release/weft")))
 }
 
