@@ -80,7 +80,8 @@ fn an_editor_sees_every_folded_node_and_changes_no_sample() {
 
 #[test]
 fn a_folded_knob_glides_and_the_ringing_carries_on() {
-    for ((nodes, wires), id) in [(row(9), "f1"), (mixer(), "six")] {
+    // A longer row ends in a high-pass, which takes the tones away and leaves the plain filters' rounding.
+    for ((nodes, wires), id) in [(row(5), "f1"), (mixer(), "six")] {
         let input = vec![sine(35.0, 0.5, SECOND), sine(900.0, 0.5, SECOND)];
         let [heard, expected] = [patch(nodes.clone(), &wires), one_by_one(nodes, &wires)].map(|patch| {
             let mut rig = Rig::new(patch, 2);
