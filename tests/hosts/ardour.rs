@@ -84,6 +84,8 @@ fn an_export_of_a_reopened_session_nulls_against_render() {
         std::fs::create_dir(folder.path(home)).unwrap();
         run(Command::new("cp").arg("-rp").arg(built("bundled").join(bundle)).arg(folder.path(home)));
         if format == "VST3" {
+            // Ardour trusts a scan only if that is newer than the plugin, in whole seconds.
+            std::thread::sleep(std::time::Duration::from_secs(1));
             let libraries = std::path::Path::new(&scanner).parent().unwrap();
             run(folder
                 .command(&scanner)
