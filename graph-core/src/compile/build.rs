@@ -120,9 +120,14 @@ fn mark_voices(schedule: &mut Schedule) {
 /// A step of the order, with the number of the short loop that it lies on.
 type Ordered = (order::Step, Option<usize>);
 
+/// For each short loop, the place after its last step.
+fn short_loop_ends(steps: &[Ordered]) -> HashMap<usize, usize> {
+    (1..).zip(steps).filter_map(|(end, step)| Some((step.1?, end))).collect()
+}
+
 /// Which vertices run within a short loop.
 fn mark_short(graph: &Graph, steps: &[Ordered]) -> Vec<bool> {
-    let ends: HashMap<usize, usize> = (1..).zip(steps).filter_map(|(end, step)| Some((step.1?, end))).collect();
+    let ends = short_loop_ends(steps);
     let (mut is_short, mut end) = (vec![false; graph.vertices.len()], 0);
     for (at, &((vertex, _), short)) in steps.iter().enumerate() {
         end = end.max(short.map_or(0, |short| ends[&short]));
@@ -155,7 +160,7 @@ impl<'a> Builder<'a> {
 
     /// `within` is the short loop that these steps make up.
     fn sections(&mut self, steps: &[Ordered], within: Option<usize>) -> Vec<Section> {
-        let ends: HashMap<usize, usize> = (1..).zip(steps).filter_map(|(end, step)| Some((step.1?, end))).collect();
+        let ends = short_loop_ends(steps);
         let (mut sections, mut at) = (Vec::new(), 0);
         while let Some(&((vertex, part), short)) = steps.get(at) {
             if let Some(short) = short.filter(|_| short != within) {
@@ -333,16 +338,15 @@ impl<'a> Builder<'a> {
             _ => (self.pool.take(channels), true),
         };
         for edge in edges.iter().filter(|_| is_mixed) {
-            // A parameter's logarithmic wires are summed in a second channel.
-            let (port, width) = (self.port(edge), if edge.is_audio() { channels } else { 1 });
+            let port = self.port(edge);
             let term = |(from, to, gain): mixing::Route| Term {
                 source: edge.from as u32,
                 block: (port.start + from) as u32,
-                channel: to as u8 + u8::from(edge.amount.is_log),
-                gain: gain * edge.amount.gain(),
+                channel: to as u8,
+                gain,
                 fade: edge.fade,
             };
-            self.schedule.terms.extend(mixing::routes(port.channels, width, edge.speakers).map(term));
+            self.schedule.terms.extend(self.graph.routes(*edge).map(term));
         }
         self.schedule.terms[first_term..].sort_by_key(|term| term.channel);
         let (sources, terms) = (first_source..self.schedule.sources.len(), first_term..self.schedule.terms.len());

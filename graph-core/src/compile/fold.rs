@@ -1,11 +1,11 @@
 //! Finds the schedule's shortcuts: the gains and pans that a mix can apply, and the filters that stand in a row.
 
-use super::graph::{Adjacency, Amount, Edge, Graph, Job, Need, Slot, Vertex};
+use super::graph::{Adjacency, Amount, Edge, Graph, Job, Need, Vertex};
 use crate::dsp::biquad::Coefficients;
 use crate::dsp::chain::Chain;
-use crate::dsp::mixing;
+use crate::dsp::mixing::Route;
 use crate::node::kind::Linear;
-use crate::schedule::drive::{Drive, ParamPlan};
+use crate::schedule::drive::ParamPlan;
 use crate::schedule::folds::{Fold, Folds, Row};
 use crate::schedule::mix::Fade;
 use std::collections::BTreeMap;
@@ -69,25 +69,19 @@ impl Folding {
         (Self { folds, linear }, found)
     }
 
-    /// What a feed hears in place of `edges`, if that differs. A logarithmic wire goes to a second channel.
+    /// What a feed hears in place of `edges`, if that differs.
     pub(super) fn ways(&self, graph: &Graph, incoming: &Adjacency, edges: &[Edge]) -> Option<Vec<Way>> {
         let (to, is_away) = (edges.first()?.to, |vertex: usize| self.folds[vertex] == Fold::Away);
         if graph.vertices[to].need <= Need::Display || is_away(to) || !edges.iter().any(|edge| is_away(edge.from)) {
             return None;
         }
-        let way = |edge: Edge| {
-            let width = if let Slot::Input(port) = edge.slot { graph.vertices[edge.to].setup.inputs[port] } else { 1 };
-            let routes = mixing::routes(graph.vertices[edge.from].setup.outputs[edge.output], width, edge.speakers);
-            let shift = usize::from(edge.amount.is_log);
-            let matrix = routes.map(|(from, to, gain)| ((from, to + shift), f64::from(gain * edge.amount.gain())));
-            Way { edge, matrix: matrix.collect() }
-        };
+        let way = |edge: Edge| Way { edge, matrix: matrix(graph.routes(edge)) };
         let (mut waiting, mut ways) = (edges.iter().rev().copied().map(way).collect::<Vec<_>>(), Vec::<Way>::new());
         let mut places = BTreeMap::new();
         while let Some(later) = waiting.pop() {
             let Edge { from, output, fade, .. } = later.edge;
             if let (true, Some(Linear::Matrix(routes))) = (is_away(from), &self.linear[from]) {
-                let own = routes.iter().map(|&(from, to, gain)| ((from, to), f64::from(gain))).collect();
+                let own = matrix(routes.iter().copied());
                 let (rest, first) = (product(&own, &later.matrix), waiting.len());
                 let through = |Way { edge, matrix }| Way { edge, matrix: product(&matrix, &rest) };
                 waiting.extend(incoming.at(graph, from).map(way).map(through));
@@ -112,11 +106,7 @@ fn linear(graph: &Graph, incoming: &Adjacency, at: usize) -> Option<Linear> {
     if !is_plain || !incoming.at(graph, at).all(|edge| edge.is_audio()) {
         return None;
     }
-    let value = |ParamPlan { drive, manner }: &ParamPlan| match drive {
-        Drive::Value(value) if manner.timeline.is_none() => Some(value.clamp(manner.limits.0, manner.limits.1)),
-        _ => None,
-    };
-    let values: Vec<f32> = params.iter().map(value).collect::<Option<_>>()?;
+    let values: Vec<f32> = params.iter().map(ParamPlan::steady_value).collect::<Option<_>>()?;
     options.linear(&values, setup).filter(|linear| most_gain(linear) < MOST_GAIN)
 }
 
@@ -136,6 +126,10 @@ fn filter_gain(&[b0, b1, b2, a1, a2]: &Coefficients) -> f64 {
         |[c0, c1, c2]: [f64; 3], cos: f64| ((c0 + c2) * cos + c1).powi(2) + (c0 - c2).powi(2) * (1.0 - cos * cos);
     let gain = |cos: f64| (power([b0, b1, b2], cos) / power([1.0, a1, a2], cos)).sqrt();
     [1.0, -1.0, (-a1 / (1.0 + a2)).clamp(-1.0, 1.0)].map(gain).into_iter().fold(0.0, f64::max)
+}
+
+fn matrix(routes: impl Iterator<Item = Route>) -> Matrix {
+    routes.map(|(from, to, gain)| ((from, to), gain.into())).collect()
 }
 
 fn product(first: &Matrix, second: &Matrix) -> Matrix {

@@ -1,10 +1,11 @@
 //! The compiler's view of a patch: numbered vertices and edges, with nothing left to look up by name.
 
+use crate::dsp::mixing::{self, Route};
 use crate::node::catalogue::Role;
 use crate::node::channel_rule::Channels;
 use crate::node::kind::{NodeKind, Setup};
 use crate::schedule::MASTER;
-use crate::schedule::drive::{Drive, Manner, ParamPlan};
+use crate::schedule::drive::ParamPlan;
 use crate::schedule::mix::Fade;
 use std::sync::Arc;
 
@@ -195,12 +196,7 @@ impl Vertex {
 
     /// Its first parameter's value, if nothing moves that. `incoming` are the edges into it.
     pub(crate) fn steady_value(&self, mut incoming: impl Iterator<Item = Edge>) -> Option<f32> {
-        match self.params.first()? {
-            ParamPlan { drive: Drive::Value(value), manner: Manner { timeline: None, limits, .. } } => {
-                incoming.all(|edge| edge.slot != Slot::Param(0)).then_some(value.clamp(limits.0, limits.1))
-            }
-            _ => None,
-        }
+        self.params.first()?.steady_value().filter(|_| incoming.all(|edge| edge.slot != Slot::Param(0)))
     }
 }
 
@@ -239,6 +235,13 @@ impl Graph {
 
     pub(crate) fn outgoing(&self) -> Adjacency {
         Adjacency::new(self, |edge| edge.from)
+    }
+
+    /// How an edge's channels reach those of its feed. A parameter's logarithmic wires are summed in a second channel.
+    pub(super) fn routes(&self, edge: Edge) -> impl Iterator<Item = Route> + use<> {
+        let width = if let Slot::Input(port) = edge.slot { self.vertices[edge.to].setup.inputs[port] } else { 1 };
+        mixing::routes(self.vertices[edge.from].setup.outputs[edge.output], width, edge.speakers)
+            .map(move |(from, to, gain)| (from, to + usize::from(edge.amount.is_log), gain * edge.amount.gain()))
     }
 
     /// Marks the seeds, and all that `next` leads to from a marked vertex.

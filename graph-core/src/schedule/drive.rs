@@ -114,3 +114,14 @@ impl Drive {
         }
     }
 }
+
+impl ParamPlan {
+    /// Its value before any wires, if no macro, tempo or automation moves that.
+    pub(crate) fn steady_value(&self) -> Option<f32> {
+        let Manner { timeline, limits, .. } = &self.manner;
+        match self.drive {
+            Drive::Value(value) if timeline.is_none() => Some(value.clamp(limits.0, limits.1)),
+            _ => None,
+        }
+    }
+}

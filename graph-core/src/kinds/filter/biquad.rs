@@ -67,6 +67,13 @@ pub(crate) const DETUNE: ParamSpec =
 static RESONANT: [ParamSpec; 4] = params(ParamSpec::new("Q", Unit::Decibels, 1.0, (-12.0, 24.0), Q_DOC));
 static BANDED: [ParamSpec; 4] = params(ParamSpec::new("Q", Unit::Plain, 1.0, (0.1, 30.0), Q_DOC));
 
+impl Biquad {
+    fn coefficients(&self, params: &[f32], sample_rate: f64) -> Option<Coefficients> {
+        let tuning = Tuning { shape: self.shape, per_nyquist: 2.0 / sample_rate };
+        Some(tuning.fixed(fearless_simd::Fallback::new(), params.try_into().ok()?))
+    }
+}
+
 impl NodeKind for Biquad {
     fn params(&self) -> Params {
         Params::Borrowed(if matches!(self.shape, Shape::Lowpass | Shape::Highpass) { &RESONANT } else { &BANDED })
@@ -82,14 +89,12 @@ impl NodeKind for Biquad {
     }
 
     fn transfer_function(&self, params: &[f32], sample_rate: f64) -> Option<[Vec<f64>; 2]> {
-        let tuning = Tuning { shape: self.shape, per_nyquist: 2.0 / sample_rate };
-        let [b0, b1, b2, a1, a2] = tuning.fixed(fearless_simd::Fallback::new(), params.try_into().ok()?);
+        let [b0, b1, b2, a1, a2] = self.coefficients(params, sample_rate)?;
         Some([vec![b0, b1, b2], vec![1.0, a1, a2]])
     }
 
     fn linear(&self, params: &[f32], setup: &Setup) -> Option<Linear> {
-        let tuning = Tuning { shape: self.shape, per_nyquist: 2.0 / setup.sample_rate };
-        Some(Linear::Filter(tuning.fixed(fearless_simd::Fallback::new(), params.try_into().ok()?)))
+        self.coefficients(params, setup.sample_rate).map(Linear::Filter)
     }
 
     fn build(&self, setup: &Setup, _: Level) -> Box<dyn Process> {
