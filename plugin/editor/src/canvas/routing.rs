@@ -34,8 +34,16 @@ pub(super) fn route(from: Pos2, to: Pos2, ends: [usize; 2], cards: &[Rect]) -> V
     let own = ends.map(|end| cards[end]);
     // Wires from different nodes keep a little apart.
     let lane = (ends[0] % 4) as f32;
-    around(from, to, if cards.len() > MOST_CARDS { &own } else { cards }, lane)
-        .map_or(plain, |corners| rounded(&corners))
+    let cards = if cards.len() > MOST_CARDS { &own } else { cards };
+    let corners = around(from, to, cards, lane).map(Vec::from).or_else(|| by_the_margin(from, to, cards, lane));
+    corners.map_or(plain, |corners| rounded(&corners))
+}
+
+/// Where a row of cards bars the way between the two heights, the wire passes on the left of all cards.
+fn by_the_margin(from: Pos2, to: Pos2, cards: &[Rect], lane: f32) -> Option<Vec<Pos2>> {
+    let x = cards.iter().map(Rect::left).reduce(f32::min)? - 40.0 - 5.0 * lane;
+    let (out, back) = (around(from, pos2(x, from.y), cards, lane)?, around(pos2(x, to.y), to, cards, lane)?);
+    Some([&out[..3], &[pos2(x, out[2].y), pos2(x, back[3].y)], &back[3..]].concat())
 }
 
 /// Out to the right, up or down to a clear height, across, and in from the left. The least climb wins.
@@ -74,4 +82,19 @@ fn rounded(corners: &[Pos2]) -> Vec<Pos2> {
     }
     points.extend(corners.last());
     points
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wire_finds_its_way_past_a_whole_row() {
+        let card = |x: f32, y: f32, width: f32| Rect::from_min_size(pos2(x, y), vec2(width, 100.0));
+        let mut cards = vec![card(400.0, 0.0, 100.0), card(200.0, 300.0, 100.0), card(0.0, 150.0, 900.0)];
+        cards.extend([card(540.0, 0.0, 100.0), card(60.0, 300.0, 100.0)]);
+        let points = route(pos2(500.0, 20.0), pos2(200.0, 320.0), [0, 1], &cards);
+        assert_eq!((points[0], points[points.len() - 1]), (pos2(500.0, 20.0), pos2(200.0, 320.0)));
+        assert!(cards.iter().all(|card| !crosses(&points, card.shrink(1.0))), "{points:?}");
+    }
 }
