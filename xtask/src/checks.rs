@@ -44,7 +44,7 @@ pub(crate) fn lint() -> Result<()> {
 }
 
 pub(crate) fn bench(arguments: &[String]) -> Result<()> {
-    packages::install(&[BUILD])?;
+    packages::install(&[BUILD, packages::PEERS])?;
     // As part of the whole workspace, so that it times the engine as that is built to ship.
     run(cargo().args(["build", "--release", "--locked", "--workspace", "--bin", "weft-bench"]))?;
     run(Command::new(crate::target().join("release/weft-bench")).args(arguments))

@@ -39,6 +39,8 @@ pub(crate) const HOSTS: Packages = &[
     "fonts-dejavu-core",
 ];
 pub(crate) const ARDOUR: Packages = &["ardour"];
+pub(crate) const PEERS: Packages =
+    &["x42-plugins", "lsp-plugins-lv2", "calf-plugins", "dragonfly-reverb-lv2", "librubberband2", "liblilv-0-0"];
 pub(crate) const QTRACTOR: Packages = &["qtractor"];
 
 fn query(program: &str, arguments: &[&str]) -> String {
