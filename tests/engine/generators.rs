@@ -107,3 +107,25 @@ fn a_start_between_frames_shifts_the_phase() {
     assert_eq!(output[10], 0.0);
     assert_near(output[11].into(), (std::f64::consts::TAU * 0.75 / 48.0).sin(), 1e-6, "the first frame");
 }
+
+#[test]
+fn a_wave_whose_pitch_moves_is_the_sum_of_the_harmonics_that_fit() {
+    // The fourth harmonic fades out as the pitch rises past 5,556 Hz, and is gone at 6 kHz.
+    let wave = json!({"real": [0, 0, 0, 0, 0], "imag": [0, 0.4, 0.3, 0.2, 0.1], "disableNormalization": true});
+    let patch =
+        patch(json!({"tone": ["oscillator", {"periodicWave": wave, "frequency": 0}]}), "in>tone.frequency tone>out");
+    let hertz: Vec<f32> = sine(5.0, 900.0, 20_000).iter().map(|swing| (5700.0 + swing).max(5000.0)).collect();
+    let mut turns = 0.0;
+    let frame = |&hertz: &f32| {
+        let angle = std::f64::consts::TAU * turns;
+        turns += f64::from(hertz) / f64::from(RATE);
+        let fourth = 0.1 * ((6000.0 / f64::from(hertz) - 1.0) / 0.08).clamp(0.0, 1.0);
+        (1..).zip([0.4, 0.3, 0.2, fourth]).map(|(n, level)| level * (f64::from(n) * angle).sin()).sum::<f64>() as f32
+    };
+    let (expected, input) = (vec![hertz.iter().map(frame).collect()], vec![hertz]);
+    on_every_instruction_set(|| {
+        for blocks in Blocks::VARIED {
+            assert_nulls(&Rig::new(patch.clone(), 1).in_blocks(blocks).play(&input), &expected, -120.0, "the series");
+        }
+    });
+}

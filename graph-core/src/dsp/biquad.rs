@@ -2,7 +2,7 @@
 //! All arithmetic is in `f64`, which a 20 Hz filter at 192 kHz needs.
 
 use super::math::{DB_PER_OCTAVE, exp2_f64, sin_quarter_f64};
-use super::{Block, LANES, QUANTUM, Span, simd::*};
+use super::{Block, LANES, QUANTUM, Signal, Span, simd::*};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Shape {
@@ -19,19 +19,28 @@ pub(crate) enum Shape {
 /// `[b0, b1, b2, a1, a2]`, divided by `a0`.
 pub(crate) type Coefficients<T = f64> = [T; 5];
 
-/// Eight filters at once. `frequency` is a fraction of the Nyquist frequency.
+/// A frequency as a fraction of the Nyquist frequency, with the sine and the cosine of half its angle. Working from
+/// those keeps 1 - cos and 1 + cos exact at both ends of the band.
+pub(crate) struct Angle<S: Simd>([f64x8<S>; 3]);
+
+impl<S: Simd> Angle<S> {
+    #[inline(always)]
+    pub(crate) fn new(frequency: f64x8<S>) -> Self {
+        let frequency = frequency.max(0.0).min(1.0);
+        Self([frequency, sin_quarter_f64(frequency), sin_quarter_f64(-frequency + 1.0)])
+    }
+}
+
+/// Eight filters at once.
 #[inline(always)]
 pub(crate) fn design<S: Simd>(
     shape: Shape,
-    frequency: f64x8<S>,
+    Angle([frequency, s, c]): Angle<S>,
     q: f64x8<S>,
     gain_db: f64x8<S>,
 ) -> Coefficients<f64x8<S>> {
     let simd = frequency.token();
     let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
-    let frequency = frequency.max(0.0).min(1.0);
-    // Working from the half angle keeps 1 - cos and 1 + cos exact at both ends of the band.
-    let (s, c) = (sin_quarter_f64(frequency), sin_quarter_f64(one - frequency));
     let (low, high, half_sin) = (s * s, c * c, s * c);
     let (unit, cos2) = (low + high, (low - high) * 2.0);
     let a = match shape {
@@ -182,9 +191,34 @@ impl Default for Sweep {
 
 impl Sweep {
     #[inline(always)]
-    pub(crate) fn set<S: Simd>(&mut self, step: usize, coefficients: Coefficients<f64x8<S>>) {
-        for (frames, values) in self.0.iter_mut().zip(coefficients) {
-            values.store_slice(&mut frames[step * STEP..][..STEP]);
+    fn load<S: Simd>(&self, simd: S, line: usize, step: usize) -> f64x8<S> {
+        f64x8::load_array_ref(simd, &self.0[line].as_chunks().0[step % (QUANTUM / STEP)])
+    }
+
+    #[inline(always)]
+    fn store<S: Simd>(&mut self, line: usize, step: usize, values: f64x8<S>) {
+        values.store_array(&mut self.0[line].as_chunks_mut().0[step % (QUANTUM / STEP)]);
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_frequency<S: Simd>(&mut self, step: usize, frequency: f64x8<S>) {
+        self.store(0, step, frequency);
+    }
+
+    /// Turns the frequencies that were set into coefficients, with the feedback's signs turned.
+    #[inline(always)]
+    pub(crate) fn design<S: Simd>(&mut self, simd: S, shape: Shape, q: Signal, gain_db: Signal, span: Span) {
+        for step in span.halves() {
+            for (line, values) in Angle::new(self.load(simd, 0, step)).0.into_iter().enumerate() {
+                self.store(line, step, values);
+            }
+        }
+        for step in span.halves() {
+            let angle = Angle([self.load(simd, 0, step), self.load(simd, 1, step), self.load(simd, 2, step)]);
+            let [b0, b1, b2, a1, a2] = design(shape, angle, q.load_half(simd, step), gain_db.load_half(simd, step));
+            for (line, values) in [b0, b1, b2, -a1, -a2].into_iter().enumerate() {
+                self.store(line, step, values);
+            }
         }
     }
 
@@ -215,7 +249,7 @@ impl Sweep {
         let mut y2 = pair([memory[0].y[1], memory[N - 1].y[1]]);
         for frame in span.frames() {
             let forward = pair([y[0].0[STEP + frame], y[N - 1].0[STEP + frame]]);
-            (y1, y2) = (y1.mul_add(-a1[frame], y2.mul_add(-a2[frame], forward)), y1);
+            (y1, y2) = (y1.mul_add(a1[frame], y2.mul_add(a2[frame], forward)), y1);
             for channel in 0..N {
                 y[channel].0[STEP + frame] = y1[channel];
             }

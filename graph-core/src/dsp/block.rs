@@ -1,7 +1,7 @@
 //! One channel of one quantum, and the part of a quantum that is being rendered.
 
 use super::simd::*;
-use fearless_simd::u32x16;
+use fearless_simd::{f32x8, mask32x16, u32x16};
 use std::ops::{Deref, DerefMut, Range};
 
 /// Frames in a render quantum.
@@ -68,14 +68,28 @@ pub(crate) struct Span {
 }
 
 impl Span {
+    pub(crate) const WHOLE: Self = Self { offset: 0, len: QUANTUM };
+
     #[inline(always)]
     pub(crate) fn vectors(self) -> Range<usize> {
         0..self.len.div_ceil(LANES).min(VECTORS)
     }
 
+    /// Those vectors in halves, which is what a vector of `f64` holds.
+    #[inline(always)]
+    pub(crate) fn halves(self) -> Range<usize> {
+        0..2 * self.vectors().end
+    }
+
     #[inline(always)]
     pub(crate) fn frames(self) -> Range<usize> {
         0..self.len.min(QUANTUM)
+    }
+
+    /// The lanes of a vector that lie within it.
+    #[inline(always)]
+    pub(crate) fn covers<S: Simd>(self, simd: S, vector: usize) -> mask32x16<S> {
+        super::math::ramp(simd).simd_lt((self.len as i32 - (vector * LANES) as i32) as f32)
     }
 
     #[inline(always)]
@@ -106,6 +120,30 @@ impl Signal<'_> {
     }
 
     #[inline(always)]
+    pub(crate) fn load_half<S: Simd>(self, simd: S, half: usize) -> f64x8<S> {
+        match self {
+            Self::Fixed(value) => f64x8::splat(simd, value.into()),
+            Self::Frames(block) => {
+                let (first, second) = f32x8::load_array_ref(simd, &block.as_chunks().0[half % (2 * VECTORS)]).widen();
+                first.combine(second)
+            }
+        }
+    }
+
+    /// Its value, if that holds for the whole span. A wire often stands still, as a note's pitch does.
+    #[inline(always)]
+    pub(crate) fn steady<S: Simd>(self, simd: S, span: Span) -> Option<f32> {
+        if let Self::Frames(block) = self {
+            for k in span.vectors() {
+                if !(block.load(simd, k).simd_eq(block[0]) | !span.covers(simd, k)).all_true() {
+                    return None;
+                }
+            }
+        }
+        Some(self.at(0))
+    }
+
+    #[inline(always)]
     pub(crate) fn at(self, frame: usize) -> f32 {
         match self {
             Self::Fixed(value) => value,
@@ -133,7 +171,7 @@ pub(crate) fn peak<S: Simd>(simd: S, blocks: &mut [Block], span: Span) -> f32 {
         }
     } else {
         let last = span.len / LANES;
-        let inside = super::math::ramp(simd).simd_lt((span.len % LANES) as f32);
+        let inside = span.covers(simd, last);
         for block in blocks {
             block.store(last, inside.select(block.load(simd, last), f32x16::splat(simd, 0.0)));
             for k in span.vectors() {
@@ -142,4 +180,19 @@ pub(crate) fn peak<S: Simd>(simd: S, blocks: &mut [Block], span: Span) -> f32 {
         }
     }
     f32::from_bits(most.reduce_max())
+}
+
+/// Copies to the start of `to`. For the usual lengths of a span, a call to the C library would cost more than the copy.
+#[inline(always)]
+pub(crate) fn copy_frames(to: &mut [f32], from: &[f32]) {
+    const PAIR: usize = 2 * LANES;
+    if !from.len().is_multiple_of(PAIR) || from.len() > QUANTUM {
+        return to[..from.len()].copy_from_slice(from);
+    }
+    let (to_pairs, from_pairs) = (to[..from.len()].as_chunks_mut::<PAIR>().0, from.as_chunks().0);
+    for pair in 0..QUANTUM / PAIR {
+        if let (Some(to), Some(from)) = (to_pairs.get_mut(pair), from_pairs.get(pair)) {
+            *to = *from;
+        }
+    }
 }

@@ -26,7 +26,8 @@ pub(crate) fn generate(size: f64, damping: f64, seed: u64) -> Vec<f32> {
     let mut frames: Vec<f64> = (0..FRAMES).map(|frame| f64::from(frame == 0)).collect();
     for (shape, hertz, q, gain) in outline.into_iter().chain(cone) {
         let all = |value: f64| f64x8::splat(fearless_simd::Fallback::new(), value);
-        let coefficients = biquad::design(shape, all(2.0 * hertz / f64::from(SAMPLE_RATE)), all(q), all(gain));
+        let angle = biquad::Angle::new(all(2.0 * hertz / f64::from(SAMPLE_RATE)));
+        let coefficients = biquad::design(shape, angle, all(q), all(gain));
         let ([b0, b1, b2, a1, a2], mut first, mut second) = (coefficients.map(|lanes| lanes[0]), 0.0, 0.0);
         for frame in &mut frames {
             let output = b0 * *frame + first;

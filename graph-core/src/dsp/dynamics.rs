@@ -2,8 +2,9 @@
 //! every 32 frames. docs/browsers.md gives the equations.
 
 use super::math::{DB_PER_OCTAVE, db_to_gain, exp2, gain_to_db, log2, ramp, sin_quarter};
-use super::{Block, LANES, Span, simd::*};
+use super::{Block, LANES, QUANTUM, Span, simd::*};
 use std::f32::consts::{FRAC_2_PI, LOG2_E};
+use std::ops::Range;
 
 const SEGMENT: usize = 32;
 const DB: f32 = DB_PER_OCTAVE as f32;
@@ -86,8 +87,8 @@ pub(crate) struct Envelope {
     /// The envelope at the end of the current segment.
     gain: f32,
     largest_gap_db: f32,
-    /// The warped envelope for each frame of this quantum.
-    gains: Block,
+    /// The warped envelope for each frame of this quantum, and room to read a last vector.
+    gains: [f32; QUANTUM + LANES],
     release_frames: f32,
 }
 
@@ -98,61 +99,62 @@ impl Envelope {
             depth: if starts_ducked { 1.0 } else { 0.0 },
             gain: 1.0,
             largest_gap_db: 0.0,
-            gains: Block([1.0; super::QUANTUM]),
+            gains: [1.0; _],
             release_frames: 0.0025 * sample_rate as f32,
         }
     }
 
     /// Whether more silence would change nothing.
     pub(crate) fn is_released(&self) -> bool {
-        self.depth == 0.0 && self.gain == 1.0 && self.gains.iter().all(|&gain| gain == self.gains[0])
+        self.depth == 0.0 && self.gain == 1.0 && self.gains[..QUANTUM].iter().all(|&gain| gain == self.gains[0])
     }
 
-    /// Takes the key's level for a span, and returns the span's gains.
+    /// Takes the key's level for a span, and returns the span's gains, in whole vectors.
     #[inline(always)]
     pub(crate) fn run<S: Simd>(&mut self, simd: S, curve: &Curve, times: Times, levels: &Block, span: Span) -> &[f32] {
         let range = span.in_quantum();
-        self.levels[range.clone()].copy_from_slice(&levels[..span.len]);
+        super::copy_frames(&mut self.levels[range.clone()], &levels[..span.len]);
         // The detector's steps are composed for all whole segments first, as they do not wait for one another.
         let whole = range.start / SEGMENT..range.end / SEGMENT;
-        let mut steps = [[0.0; 3]; super::QUANTUM / SEGMENT];
-        for segment in whole.clone() {
-            steps[segment] = self.detect(simd, curve, segment);
-        }
-        for (segment, &[floor, keep, add]) in
-            steps.iter().enumerate().take(range.end.div_ceil(SEGMENT)).skip(whole.start)
-        {
+        let steps = self.detect(simd, curve, whole.clone());
+        for segment in whole.start..range.end.div_ceil(SEGMENT) {
             if segment * SEGMENT >= range.start {
                 self.aim(simd, times, segment);
             }
             if whole.contains(&segment) {
+                let [floor, keep, add] = steps.each_ref().map(|part| part[segment - whole.start]);
                 let depth = floor.max(self.depth * keep + add);
                 // By then the gain is within 1e-9 of 1.
                 self.depth = if depth < 1e-9 { 0.0 } else { depth };
             }
         }
-        &self.gains[range]
+        &self.gains[range.start..][..span.len.next_multiple_of(LANES)]
     }
 
     /// One frame takes the depth to `max(floor, keep * depth + add)`. Two such steps compose into another, so a
-    /// segment's 32 reduce pairwise to one.
+    /// segment's 32 reduce pairwise to one. The segments' own are left in the first lanes.
     #[inline(always)]
-    fn detect<S: Simd>(&self, simd: S, curve: &Curve, segment: usize) -> [f32; 3] {
+    fn detect<S: Simd>(&self, simd: S, curve: &Curve, segments: Range<usize>) -> [[f32; LANES]; 3] {
         let one = f32x16::splat(simd, 1.0);
-        let mut halves = [[one; 3]; 2];
-        for (half, step) in halves.iter_mut().enumerate() {
-            let (gain, log) = curve.gain(self.levels.load(simd, 2 * segment + half));
-            let rate = (exp2((-log).max(2.0 / DB) * (1.0 / self.release_frames)) - 1.0).min(1.0);
-            *step = [one - gain, one - rate, (one - gain) * rate];
+        let (mut steps, mut count) = ([[one; 3]; QUANTUM / SEGMENT], segments.len());
+        for (step, segment) in steps.iter_mut().zip(segments) {
+            let early = self.step(curve.gain(self.levels.load(simd, 2 * segment)));
+            *step = compose(early, self.step(curve.gain(self.levels.load(simd, 2 * segment + 1))));
         }
-        let [mut early, mut late] = halves;
-        for _ in 0..SEGMENT.ilog2() {
-            let (floor, keep) = (early[0].deinterleave(late[0]), early[1].deinterleave(late[1]));
-            let add = early[2].deinterleave(late[2]);
-            early = [floor.1.max(floor.0.mul_add(keep.1, add.1)), keep.0 * keep.1, add.0.mul_add(keep.1, add.1)];
-            late = early;
+        for _ in 0..LANES.ilog2() {
+            for pair in 0..count.div_ceil(2) {
+                steps[pair] = compose(steps[2 * pair], steps[(2 * pair + 1).min(count - 1)]);
+            }
+            count = count.div_ceil(2);
         }
-        [early[0][0], early[1][0], early[2][0]]
+        [steps[0][0].into(), steps[0][1].into(), steps[0][2].into()]
+    }
+
+    #[inline(always)]
+    fn step<S: Simd>(&self, (gain, log): (f32x16<S>, f32x16<S>)) -> Steps<S> {
+        let one = f32x16::splat(gain.token(), 1.0);
+        let rate = (exp2((-log).max(2.0 / DB) * (1.0 / self.release_frames)) - 1.0).min(1.0);
+        [one - gain, one - rate, (one - gain) * rate]
     }
 
     #[inline(always)]
@@ -173,10 +175,21 @@ impl Envelope {
         for half in 0..SEGMENT / LANES {
             let frames = ramp(simd) + (half * LANES + 1) as f32;
             let envelope = exp2(frames * octaves).mul_add(distance, base).min(1.0);
-            self.gains.store(2 * segment + half, sin_quarter(envelope));
+            sin_quarter(envelope).store_slice(&mut self.gains[segment * SEGMENT + half * LANES..][..LANES]);
             self.gain = envelope[LANES - 1];
         }
     }
+}
+
+/// The detector's `floor`, `keep` and `add`, for sixteen steps.
+type Steps<S> = [f32x16<S>; 3];
+
+/// Joins each even step with the one after it.
+#[inline(always)]
+fn compose<S: Simd>(early: Steps<S>, late: Steps<S>) -> Steps<S> {
+    let (floor, keep) = (early[0].deinterleave(late[0]), early[1].deinterleave(late[1]));
+    let add = early[2].deinterleave(late[2]);
+    [floor.1.max(floor.0.mul_add(keep.1, add.1)), keep.0 * keep.1, add.0.mul_add(keep.1, add.1)]
 }
 
 /// `2 / PI * asin(1 - depth)`, by Abramowitz and Stegun's formula 4.4.46, which is good to 2e-8.

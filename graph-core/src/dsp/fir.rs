@@ -13,12 +13,14 @@ pub(crate) fn filter<S: Simd>(simd: S, taps: &[f32], input: &[f32], output: &mut
     let mut done = 0;
     while done < output.len() {
         let (input, output) = (&input[done..], &mut output[done..]);
-        done += match (output.len() / lanes, taps.len().is_multiple_of(4 * lanes)) {
-            (8.., true) => tile::<S, 8, 4, 1>(simd, taps, input, output),
-            (8.., false) => tile::<S, 8, 1, 1>(simd, taps, input, output),
-            (2.., true) => tile::<S, 2, 4, 4>(simd, taps, input, output),
-            (_, true) => tile::<S, 1, 4, 4>(simd, taps, input, output),
-            (_, false) => tile::<S, 1, 1, 1>(simd, taps, input, output),
+        done += match (output.len() / lanes, taps.len() / lanes % 4) {
+            (8.., 0) => tile::<S, 8, 4, 1>(simd, taps, input, output),
+            (8.., 2) => tile::<S, 8, 2, 1>(simd, taps, input, output),
+            (4.., 0) => tile::<S, 4, 4, 2>(simd, taps, input, output),
+            (4.., _) => tile::<S, 4, 1, 1>(simd, taps, input, output),
+            (2.., 0) => tile::<S, 2, 4, 4>(simd, taps, input, output),
+            (_, 0) => tile::<S, 1, 4, 4>(simd, taps, input, output),
+            _ => tile::<S, 1, 1, 1>(simd, taps, input, output),
         };
     }
 }
@@ -37,13 +39,16 @@ fn tile<S: Simd, const OUT: usize, const TAPS: usize, const SUMS: usize>(
     for (group, taps) in taps.chunks_exact(TAPS * lanes).enumerate() {
         let input = &input[group * TAPS * lanes..][..(OUT + TAPS) * lanes - 1];
         for lane in 0..lanes {
-            for tap in 0..TAPS {
-                let weight = S::f32s::splat(simd, taps[tap * lanes + lane]);
-                for (out, sums) in sums.iter_mut().enumerate() {
-                    let frames = S::f32s::from_slice(simd, &input[(out + tap) * lanes + lane..][..lanes]);
-                    sums[tap % SUMS] = frames.mul_add(weight, sums[tap % SUMS]);
-                }
+            let mut weights = [S::f32s::splat(simd, 0.0); TAPS];
+            for (tap, weight) in weights.iter_mut().enumerate() {
+                *weight = S::f32s::splat(simd, taps[tap * lanes + lane]);
             }
+            // The compiler would keep a loop of this size, and with it the sums in memory.
+            macro_rules! for_each_vector {
+                ($($vector:literal)*) => { $(add_vector(simd, $vector, &input[lane..], &weights, &mut sums);)* };
+            }
+            const { assert!(OUT + TAPS <= 12) };
+            for_each_vector!(0 1 2 3 4 5 6 7 8 9 10);
         }
     }
     for (out, sums) in sums.iter().enumerate() {
@@ -54,6 +59,25 @@ fn tile<S: Simd, const OUT: usize, const TAPS: usize, const SUMS: usize>(
         total.store_slice(&mut output[out * lanes..][..lanes]);
     }
     OUT * lanes
+}
+
+/// Adds one vector of the input to each sum that it is part of.
+#[inline(always)]
+fn add_vector<S: Simd, const OUT: usize, const TAPS: usize, const SUMS: usize>(
+    simd: S,
+    vector: usize,
+    input: &[f32],
+    weights: &[S::f32s; TAPS],
+    sums: &mut [[S::f32s; SUMS]; OUT],
+) {
+    if vector < OUT + TAPS - 1 {
+        let frames = S::f32s::from_slice(simd, &input[vector * S::f32s::LEN..][..S::f32s::LEN]);
+        for (tap, &weight) in weights.iter().enumerate() {
+            if let Some(sums) = sums.get_mut(vector.wrapping_sub(tap)) {
+                sums[tap % SUMS] = frames.mul_add(weight, sums[tap % SUMS]);
+            }
+        }
+    }
 }
 
 /// A Kaiser-windowed sinc at `x` frames from its centre, which ends `half_width` frames to either side.

@@ -3,6 +3,7 @@
 
 use super::simd::*;
 use std::f64::consts::{FRAC_PI_2, LN_2};
+use std::ops::{Add, Mul, Sub};
 
 /// Decibels per doubling of amplitude.
 pub(crate) const DB_PER_OCTAVE: f64 = 20.0 * std::f64::consts::LOG10_2;
@@ -33,9 +34,12 @@ pub(crate) fn scramble(seed: u64) -> u64 {
 
 /// Third-order Lagrange interpolation, a fraction `t` of the way from the second frame to the third.
 #[inline(always)]
-pub(crate) fn cubic([a, b, c, d]: [f32; 4], t: f32) -> f32 {
-    let bend = 0.5 * (a + c) - b;
-    let twist = (d - a) * (1.0 / 6.0) + 0.5 * (b - c);
+pub(crate) fn cubic<T>([a, b, c, d]: [T; 4], t: T) -> T
+where
+    T: Copy + Add<Output = T> + Sub<Output = T> + Mul<Output = T> + Mul<f32, Output = T>,
+{
+    let bend = (a + c) * 0.5 - b;
+    let twist = (d - a) * (1.0 / 6.0) + (b - c) * 0.5;
     b + t * (c - b - bend - twist + t * (bend + t * twist))
 }
 
@@ -66,13 +70,16 @@ fn horner<S: Simd>(x: f32x16<S>, series: &[f64]) -> f32x16<S> {
     sum
 }
 
+/// For an even number of terms. The even and the odd powers are summed apart, which halves the wait.
 #[inline(always)]
 fn horner_f64<S: Simd>(x: f64x8<S>, series: &[f64]) -> f64x8<S> {
-    let mut sum = f64x8::splat(x.token(), series[series.len() - 1]);
-    for &coefficient in series[..series.len() - 1].iter().rev() {
-        sum = sum.mul_add(x, coefficient);
+    let (pairs, square) = (series.as_chunks::<2>().0, x * x);
+    let [even, odd] = pairs[pairs.len() - 1];
+    let (mut even, mut odd) = (f64x8::splat(x.token(), even), f64x8::splat(x.token(), odd));
+    for pair in pairs[..pairs.len() - 1].iter().rev() {
+        (even, odd) = (even.mul_add(square, pair[0]), odd.mul_add(square, pair[1]));
     }
-    sum
+    odd.mul_add(x, even)
 }
 
 /// 0, 1, 2, … 15.

@@ -37,4 +37,4 @@ pub(crate) mod sweep;
 pub(crate) mod wavetable;
 pub(crate) mod zero_phase;
 
-pub(crate) use block::{Block, LANES, QUANTUM, Signal, Span, peak};
+pub(crate) use block::{Block, LANES, QUANTUM, Signal, Span, copy_frames, peak};

@@ -49,7 +49,7 @@ impl Octave {
     pub(super) fn up<S: Simd>(&mut self, simd: S, even: &mut [f32], odd: &mut [f32], len: usize) {
         self.input.write(&even[..len]);
         fir::filter(simd, &self.taps, self.input.since(len + self.taps.len() - 1), odd);
-        even[..len].copy_from_slice(&self.input.since(len + self.taps.len() / 2)[..len]);
+        super::copy_frames(even, &self.input.since(len + self.taps.len() / 2)[..len]);
     }
 
     /// Leaves the halved signal in `even`.

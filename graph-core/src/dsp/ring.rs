@@ -20,6 +20,19 @@ impl Ring {
 
     #[inline(always)]
     pub(crate) fn write(&mut self, frames: &[f32]) {
+        if self.head + frames.len() >= self.capacity {
+            return self.write_at_seam(frames);
+        }
+        let (ring, mirror) = self.data.split_at_mut(self.capacity);
+        super::copy_frames(&mut ring[self.head..], frames);
+        if let Some(mirror) = mirror.get_mut(self.head..) {
+            super::copy_frames(mirror, &frames[..frames.len().min(mirror.len())]);
+        }
+        self.head += frames.len();
+    }
+
+    #[inline(never)]
+    fn write_at_seam(&mut self, frames: &[f32]) {
         let (first, rest) = frames.split_at(frames.len().min(self.capacity - self.head));
         self.append(first);
         if self.head == self.capacity {
@@ -28,7 +41,6 @@ impl Ring {
         }
     }
 
-    #[inline(always)]
     fn append(&mut self, frames: &[f32]) {
         let (ring, mirror) = self.data.split_at_mut(self.capacity);
         ring[self.head..][..frames.len()].copy_from_slice(frames);

@@ -1,11 +1,16 @@
 //! Band-limited periodic waves: one table for each of a ladder of harmonic counts.
 
+use super::{Block, LANES, QUANTUM, Signal, Span, simd::*};
+use fearless_simd::u32x16;
 use realfft::{RealFftPlanner, num_complex::Complex32};
 
 /// Enough for a 12 Hz wave to fill the audible band. Browsers stop there too, which sets the normalization.
 pub(crate) const MOST_HARMONICS: usize = 2047;
 /// A table fades in while its top harmonic falls by this factor from the Nyquist frequency.
 const FADE_RATIO: f32 = 1.08;
+
+/// For each frame of a span. One period runs over the whole `u32` range.
+pub(crate) type Phases = [[u32; LANES]; QUANTUM / LANES];
 
 struct Table {
     harmonics: f32,
@@ -20,6 +25,26 @@ impl Table {
         let t = ((phase << self.bits) >> 8) as f32 * (1.0 / (1 << 24) as f32);
         let index = (phase >> (32 - self.bits)) as usize;
         self.frames[index..].first_chunk().map_or(0.0, |&frames| super::math::cubic(frames, t))
+    }
+
+    /// Likewise for a span, which is added to `output` times `amounts`.
+    #[inline(always)]
+    fn add<S: Simd>(&self, simd: S, phases: &Phases, amounts: &Block, output: &mut Block, span: Span) {
+        let mut around = [[[0.0; 4]; LANES]; QUANTUM / LANES];
+        for (around, phases) in around.iter_mut().zip(phases).take(span.vectors().end) {
+            for (around, phase) in around.iter_mut().zip(phases) {
+                around.copy_from_slice(&self.frames[(phase >> (32 - self.bits)) as usize..][..4]);
+            }
+        }
+        for (k, (around, phases)) in span.vectors().zip(around.iter().zip(phases)) {
+            let part = around.as_flattened().as_chunks::<LANES>().0;
+            let early = f32x16::load_array_ref(simd, &part[0]).deinterleave(part[1]);
+            let late = f32x16::load_array_ref(simd, &part[2]).deinterleave(part[3]);
+            let ((a, c), (b, d)) = (early.0.deinterleave(late.0), early.1.deinterleave(late.1));
+            let fraction = ((u32x16::load_array_ref(simd, phases) << self.bits) >> 8).cast_signed();
+            let t = fraction.to_float::<f32x16<S>>() * (1.0 / (1 << 24) as f32);
+            output.store(k, super::math::cubic([a, b, c, d], t).mul_add(amounts.load(simd, k), output.load(simd, k)));
+        }
     }
 }
 
@@ -65,7 +90,7 @@ impl Wave {
 
     /// `room` is how many harmonics fit below the Nyquist frequency. The search starts from `near`.
     #[inline(always)]
-    pub(crate) fn blend(&self, room: f32, near: Blend) -> Blend {
+    fn blend(&self, room: f32, near: Blend) -> Blend {
         let mut richer = near.richer;
         while richer > 0 && self.tables[richer].harmonics > room {
             richer -= 1;
@@ -78,9 +103,57 @@ impl Wave {
         Blend { richer, amount: if is_faded_in { 1.0 } else { (room / harmonics - 1.0) / (FADE_RATIO - 1.0) } }
     }
 
-    /// `phase` runs over the whole `u32` range in one period.
+    /// Plays a span at `speeds` turns a frame, and leaves in `blend` where the next search starts.
     #[inline(always)]
-    pub(crate) fn at(&self, phase: u32, Blend { richer, amount }: Blend) -> f32 {
+    pub(crate) fn play<S: Simd>(
+        &self,
+        simd: S,
+        (phases, speeds): (&Phases, Signal),
+        blend: &mut Blend,
+        output: &mut Block,
+        span: Span,
+    ) {
+        *blend = self.blend(0.5 / speeds.at(0), *blend);
+        let mut amounts = Block([blend.amount; QUANTUM]);
+        if let Signal::Frames(speeds) = speeds
+            && !self.follow(simd, blend.richer, speeds, &mut amounts, span)
+        {
+            for (frame, &phase) in span.frames().zip(phases.as_flattened()) {
+                *blend = self.blend(0.5 / speeds[frame], *blend);
+                output[frame] = self.at(phase, *blend);
+            }
+            return;
+        }
+        output.splat(simd, 0.0);
+        for table in self.tables[..=blend.richer].iter().rev().take(2) {
+            table.add(simd, phases, &amounts, output, span);
+            let mut is_fading = false;
+            for k in span.vectors() {
+                let rest = -amounts.load(simd, k) + 1.0;
+                is_fading |= rest.simd_gt(0.0).any_true();
+                amounts.store(k, rest);
+            }
+            if !is_fading {
+                break;
+            }
+        }
+    }
+
+    /// Gives each frame's amount of the table `richer`, and returns whether that is the one for all of them.
+    #[inline(always)]
+    fn follow<S: Simd>(&self, simd: S, richer: usize, speeds: &Block, amounts: &mut Block, span: Span) -> bool {
+        let (harmonics, mut fits) = (self.tables[richer].harmonics, true);
+        let next = self.tables.get(richer + 1).map_or(f32::INFINITY, |table| table.harmonics);
+        for k in span.vectors() {
+            let room = f32x16::splat(simd, 0.5) / speeds.load(simd, k);
+            fits &= ((room.simd_ge(harmonics) & room.simd_lt(next)) | !span.covers(simd, k)).all_true();
+            amounts.store(k, ((room / harmonics - 1.0) / (FADE_RATIO - 1.0)).min_precise(1.0));
+        }
+        fits
+    }
+
+    #[inline(always)]
+    fn at(&self, phase: u32, Blend { richer, amount }: Blend) -> f32 {
         let rich = self.tables[richer].at(phase);
         if amount >= 1.0 { rich } else { rich * amount + self.tables[richer - 1].at(phase) * (1.0 - amount) }
     }

@@ -6,7 +6,7 @@ use super::midi::MidiState;
 use super::note::Note;
 use crate::dsp::math::frame_at;
 use crate::dsp::simd::*;
-use crate::dsp::{self, Block, Signal, Span, biquad, svf};
+use crate::dsp::{self, Block, Signal, Span, biquad, svf, wavetable};
 use crate::node::playback::Playback;
 use fearless_simd::Level;
 use std::ops::Range;
@@ -55,6 +55,7 @@ pub(crate) struct Scratch {
     pub lines: biquad::Scratch,
     pub sweep: biquad::Sweep,
     pub svf: svf::Scratch,
+    pub phases: wavetable::Phases,
 }
 
 /// A parameter's value for one span.

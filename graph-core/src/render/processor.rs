@@ -252,7 +252,7 @@ impl Processor {
                 let sounds = self.render(span, is_watched);
                 for (channel, block) in channels.iter_mut().zip(&self.schedule.pool[output.range()]) {
                     match channel.as_mut().get_mut(range.clone()) {
-                        Some(channel) if sounds => channel.copy_from_slice(&block[..span.len]),
+                        Some(channel) if sounds => dsp::copy_frames(channel, &block[..span.len]),
                         channel => channel.unwrap_or_default().fill(0.0),
                     }
                 }
@@ -454,7 +454,7 @@ impl Processor {
 #[inline]
 fn fill(block: &mut Block, frames: Option<&[f32]>) {
     match frames {
-        Some(frames) => block[..frames.len()].copy_from_slice(frames),
+        Some(frames) => dsp::copy_frames(&mut block[..], frames),
         None => *block = Block::ZERO,
     }
 }

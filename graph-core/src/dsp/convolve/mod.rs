@@ -1,14 +1,16 @@
 //! Convolution with no latency and an even load: overlap-save on partitions that grow along the response, with the
 //! work of the long ones spread over the quanta of their period.
 
+mod past;
 mod response;
 mod transform;
 
 use super::{Block, LANES, QUANTUM, Span, fir, simd::*};
+use past::Past;
 pub(crate) use response::Response;
 use response::Tier;
 use std::sync::Arc;
-use transform::{Leaf, Sum, Task, Workspace};
+use transform::{Leaf, Task, Workspace};
 
 /// One input heard in one output, through one channel of the response.
 #[derive(Clone, Copy, Debug)]
@@ -16,45 +18,6 @@ pub(crate) struct Path {
     pub input: usize,
     pub channel: usize,
     pub output: usize,
-}
-
-/// The transformed input of one tier's recent periods.
-struct Past {
-    /// By leaf, then input, then age. The ages are a ring that starts at `newest`.
-    spectra: Vec<Leaf>,
-    inputs: usize,
-    newest: usize,
-}
-
-impl Past {
-    fn new(tier: &Tier, inputs: usize) -> Self {
-        Self { spectra: vec![Leaf::ZERO; tier.leaves * inputs * tier.partitions], inputs, newest: 0 }
-    }
-
-    #[inline(always)]
-    fn newest(&mut self, tier: &Tier, leaf: usize, input: usize) -> &mut Leaf {
-        &mut self.spectra[(leaf * self.inputs + input) * tier.partitions + self.newest]
-    }
-
-    #[inline(always)]
-    fn age(&mut self, tier: &Tier) {
-        self.newest = self.newest.checked_sub(1).unwrap_or(tier.partitions - 1);
-    }
-
-    /// One leaf of one output's spectrum, leaving out the first `skip` partitions (0 or 1).
-    #[inline(always)]
-    fn sum<S: Simd>(&self, simd: S, tier: &Tier, leaf: usize, paths: &[Path], output: usize, skip: usize) -> Sum<S> {
-        let mut sum = Sum::new(simd);
-        for path in paths.iter().filter(|path| path.output == output) {
-            let spectra = &self.spectra[(leaf * self.inputs + path.input) * tier.partitions..][..tier.partitions];
-            let (older, newer) = spectra.split_at(self.newest);
-            let (early, late) = tier.filters(leaf, path.channel).split_at(newer.len());
-            for (signals, filters) in [(&newer[skip..], &early[skip..]), (older, late)] {
-                sum.add_products(simd, signals, filters);
-            }
-        }
-        sum
-    }
 }
 
 /// The state of a tier with long partitions. Each buffer holds one period for each channel in turn.
@@ -73,7 +36,7 @@ impl Background {
     fn new(tier: &Tier, inputs: usize, outputs: usize) -> Self {
         let period = |channels: usize| vec![Leaf::ZERO; channels * tier.leaves];
         Self {
-            past: Past::new(tier, inputs),
+            past: Past::new(tier, inputs, outputs),
             previous: vec![Block::ZERO; inputs * tier.leaves],
             gathering: period(inputs),
             splitting: period(inputs),
@@ -88,9 +51,9 @@ impl Background {
     fn advance<S: Simd>(&mut self, simd: S, tier: &Tier, paths: &[Path], input: &[Block], work: &mut Workspace) {
         for (channel, block) in input.iter().enumerate() {
             let at = channel * tier.leaves + self.quantum;
-            self.gathering[at].re = self.previous[at];
-            self.gathering[at].im = *block;
-            self.previous[at] = *block;
+            self.gathering[at].re.copy(simd, &self.previous[at], Span::WHOLE);
+            self.gathering[at].im.copy(simd, block, Span::WHOLE);
+            self.previous[at].copy(simd, block, Span::WHOLE);
         }
         let done = self.quantum.checked_sub(1).map_or(0, |before| tier.done_after[before]);
         for &task in &tier.transform.tasks[done..tier.done_after[self.quantum]] {
@@ -106,8 +69,8 @@ impl Background {
                         tier.transform.forward(simd, leaf, [re, im], self.past.newest(tier, leaf, input), work);
                     }
                     for (output, leaves) in self.joining.chunks_exact_mut(tier.leaves).enumerate() {
-                        let sum = self.past.sum(simd, tier, leaf, paths, output, 0);
-                        tier.transform.inverse(simd, leaf, &sum, &mut leaves[leaf], work);
+                        self.past.sum(simd, (tier, leaf), (paths, output), 0, &mut work.spectrum);
+                        tier.transform.inverse(simd, leaf, &mut leaves[leaf], work);
                     }
                 }
                 Task::Join(butterfly) => {
@@ -145,7 +108,7 @@ pub(crate) struct Convolver {
 impl Convolver {
     pub(crate) fn new(response: Arc<Response>, paths: Vec<Path>, inputs: usize, outputs: usize) -> Self {
         Self {
-            past: Past::new(&response.tiers[0], inputs),
+            past: Past::new(&response.tiers[0], inputs, outputs),
             backgrounds: response.tiers[1..].iter().map(|tier| Background::new(tier, inputs, outputs)).collect(),
             previous: vec![Block::ZERO; inputs],
             windows: vec![[Block::ZERO; 3]; inputs],
@@ -167,17 +130,17 @@ impl Convolver {
         if std::mem::replace(&mut self.is_clear, true) {
             return;
         }
-        self.past.spectra.fill(Leaf::ZERO);
+        self.past.clear();
         self.previous.fill(Block::ZERO);
         self.windows.fill([Block::ZERO; 3]);
         self.has_known = false;
         for tier in &mut self.backgrounds {
             let buffers = [&mut tier.gathering, &mut tier.splitting, &mut tier.joining, &mut tier.playing];
-            buffers.into_iter().chain([&mut tier.past.spectra]).for_each(|buffer| buffer.fill(Leaf::ZERO));
+            buffers.into_iter().for_each(|buffer| buffer.fill(Leaf::ZERO));
             tier.previous.fill(Block::ZERO);
-            (tier.quantum, tier.past.newest) = (0, 0);
+            tier.past.clear();
+            tier.quantum = 0;
         }
-        self.past.newest = 0;
     }
 
     #[inline(always)]
@@ -231,8 +194,8 @@ impl Convolver {
     fn compute_known<S: Simd>(&mut self, simd: S, skip: usize) {
         let (first, others) = (&self.response.tiers[0], &self.response.tiers[1..]);
         for (output, known) in self.known.iter_mut().enumerate() {
-            let sum = self.past.sum(simd, first, 0, &self.paths, output, skip);
-            first.transform.inverse(simd, 0, &sum, known, &mut self.work);
+            self.past.sum(simd, (first, 0), (&self.paths, output), skip, &mut self.work.spectrum);
+            first.transform.inverse(simd, 0, known, &mut self.work);
             for (background, tier) in self.backgrounds.iter().zip(others) {
                 let late = &background.playing[output * tier.leaves + background.quantum].im;
                 for k in 0..QUANTUM / LANES {

@@ -1,6 +1,6 @@
 //! An impulse response, cut into partitions and transformed. It never changes, so convolvers share it.
 
-use super::transform::{Leaf, Task, Transform, Workspace};
+use super::transform::{Leaf, STRIPS, Strip, Task, Transform, Workspace};
 use crate::dsp::{Block, QUANTUM, simd::*};
 use fearless_simd::Level;
 
@@ -10,8 +10,8 @@ pub(super) struct Tier {
     pub leaves: usize,
     pub partitions: usize,
     pub transform: Transform,
-    /// By leaf, then channel, then partition: the order in which they are read.
-    filters: Vec<Leaf>,
+    /// By leaf, then channel, then strip, then partition: the order in which they are read.
+    filters: Vec<Strip>,
     channels: usize,
     /// For each quantum of a period, how many of the transform's tasks are done by its end.
     pub done_after: Vec<usize>,
@@ -95,7 +95,7 @@ impl Tier {
             done_after[quantum..].fill(index + 1);
             spent += cost(task);
         }
-        let filters = vec![Leaf::ZERO; leaves * channels * partitions];
+        let filters = vec![Strip::ZERO; leaves * channels * STRIPS * partitions];
         Self { leaves, partitions, transform, filters, channels, done_after }
     }
 
@@ -113,8 +113,8 @@ impl Tier {
                     match task {
                         Task::Split(butterfly) => butterfly.split(simd, &mut leaves),
                         Task::Leaf(leaf) => {
-                            let filter =
-                                &mut self.filters[(leaf * self.channels + channel) * self.partitions + partition];
+                            let first = (leaf * self.channels + channel) * STRIPS * self.partitions + partition;
+                            let filter = self.filters[first..].iter_mut().step_by(self.partitions);
                             self.transform.forward(simd, leaf, [&leaves[leaf].re, &leaves[leaf].im], filter, &mut work);
                         }
                         Task::Join(_) => {}
@@ -125,7 +125,7 @@ impl Tier {
     }
 
     #[inline(always)]
-    pub(super) fn filters(&self, leaf: usize, channel: usize) -> &[Leaf] {
-        &self.filters[(leaf * self.channels + channel) * self.partitions..][..self.partitions]
+    pub(super) fn filters(&self, leaf: usize, channel: usize, strip: usize) -> &[Strip] {
+        &self.filters[((leaf * self.channels + channel) * STRIPS + strip) * self.partitions..][..self.partitions]
     }
 }

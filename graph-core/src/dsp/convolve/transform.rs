@@ -23,6 +23,21 @@ impl Leaf {
     pub(super) const ZERO: Self = Self { re: Block::ZERO, im: Block::ZERO };
 }
 
+/// A leaf's spectrum is kept as so many strips.
+pub(super) const STRIPS: usize = 4;
+
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(super) struct Strip {
+    pub re: [f32; Self::BINS],
+    pub im: [f32; Self::BINS],
+}
+
+impl Strip {
+    pub(super) const BINS: usize = QUANTUM / STRIPS;
+    pub(super) const ZERO: Self = Self { re: [0.0; _], im: [0.0; _] };
+}
+
 /// Joins the leaves `low` and `high` with a root of unity.
 #[derive(Clone, Copy)]
 pub(super) struct Butterfly {
@@ -52,11 +67,13 @@ pub(super) struct Transform {
 pub(super) struct Workspace {
     data: [Complex32; QUANTUM],
     scratch: [Complex32; QUANTUM],
+    /// What the next inverse transform takes.
+    pub spectrum: [Strip; STRIPS],
 }
 
 impl Workspace {
     pub(super) const fn new() -> Self {
-        Self { data: [Complex32::ZERO; QUANTUM], scratch: [Complex32::ZERO; QUANTUM] }
+        Self { data: [Complex32::ZERO; QUANTUM], scratch: [Complex32::ZERO; QUANTUM], spectrum: [Strip::ZERO; _] }
     }
 }
 
@@ -92,12 +109,12 @@ impl Transform {
     }
 
     #[inline(always)]
-    pub(super) fn forward<S: Simd>(
+    pub(super) fn forward<'a, S: Simd>(
         &self,
         simd: S,
         leaf: usize,
         from: [&Block; 2],
-        to: &mut Leaf,
+        to: impl Iterator<Item = &'a mut Strip>,
         work: &mut Workspace,
     ) {
         let twist = &self.twists[leaf];
@@ -111,18 +128,22 @@ impl Transform {
         }
         self.forward.process_with_scratch(&mut work.data, &mut work.scratch);
         let floats = bytemuck::cast_slice::<_, [f32; LANES]>(&work.data);
-        for k in 0..VECTORS {
-            let (re, im) = f32x16::load_array_ref(simd, &floats[2 * k]).deinterleave(floats[2 * k + 1]);
-            to.re.store(k, re);
-            to.im.store(k, im);
+        for (floats, strip) in floats.as_chunks::<{ 2 * VECTORS / STRIPS }>().0.iter().zip(to) {
+            for k in 0..VECTORS / STRIPS {
+                let (re, im) = f32x16::load_array_ref(simd, &floats[2 * k]).deinterleave(floats[2 * k + 1]);
+                re.store_slice(&mut strip.re[k * LANES..][..LANES]);
+                im.store_slice(&mut strip.im[k * LANES..][..LANES]);
+            }
         }
     }
 
     #[inline(always)]
-    pub(super) fn inverse<S: Simd>(&self, simd: S, leaf: usize, from: &Sum<S>, to: &mut Leaf, work: &mut Workspace) {
+    pub(super) fn inverse<S: Simd>(&self, simd: S, leaf: usize, to: &mut Leaf, work: &mut Workspace) {
         let floats = bytemuck::cast_slice_mut::<_, [f32; LANES]>(&mut work.data);
         for k in 0..VECTORS {
-            let (first, second) = from.re[k].interleave(from.im[k]);
+            let (strip, at) = (&work.spectrum[k * LANES / Strip::BINS], k * LANES % Strip::BINS);
+            let im = f32x16::from_slice(simd, &strip.im[at..][..LANES]);
+            let (first, second) = f32x16::from_slice(simd, &strip.re[at..][..LANES]).interleave(im);
             first.store_array(&mut floats[2 * k]);
             second.store_array(&mut floats[2 * k + 1]);
         }
@@ -169,32 +190,6 @@ impl Butterfly {
             let (re, im) = (a.0 - b.0, a.1 - b.1);
             high.re.store(k, re.mul_add(self.root.re, im * self.root.im));
             high.im.store(k, im.mul_sub(self.root.re, re * self.root.im));
-        }
-    }
-}
-
-/// A sum of products of leaves, in registers where the machine has enough.
-pub(super) struct Sum<S: Simd> {
-    re: [f32x16<S>; VECTORS],
-    im: [f32x16<S>; VECTORS],
-}
-
-impl<S: Simd> Sum<S> {
-    #[inline(always)]
-    pub(super) fn new(simd: S) -> Self {
-        let zero = [f32x16::splat(simd, 0.0); VECTORS];
-        Self { re: zero, im: zero }
-    }
-
-    #[inline(always)]
-    pub(super) fn add_products(&mut self, simd: S, signals: &[Leaf], filters: &[Leaf]) {
-        for (signal, filter) in signals.iter().zip(filters) {
-            for k in 0..VECTORS {
-                let (re, im) = (signal.re.load(simd, k), signal.im.load(simd, k));
-                let (cos, sin) = (filter.re.load(simd, k), filter.im.load(simd, k));
-                self.re[k] = (-im).mul_add(sin, re.mul_add(cos, self.re[k]));
-                self.im[k] = im.mul_add(cos, re.mul_add(sin, self.im[k]));
-            }
         }
     }
 }

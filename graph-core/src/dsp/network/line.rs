@@ -20,6 +20,13 @@ impl Tap {
         Self { frames: self.frames.clamp(before.frames - FASTEST, before.frames + FASTEST), ..self }
     }
 
+    /// Its whole frames, if it stands still.
+    #[inline(always)]
+    fn still([from, to]: [Self; 2]) -> Option<usize> {
+        let whole = to.frames as i32;
+        (from.frames == to.frames && whole as f32 == to.frames).then_some(whole as usize)
+    }
+
     /// `written` is how many frames of the span the ring already has.
     #[inline(always)]
     pub(super) fn read<S: Simd>(
@@ -30,10 +37,9 @@ impl Tap {
         span: Span,
         out: &mut Block,
     ) {
-        let frames = if from.frames == to.frames && to.frames.fract() == 0.0 {
-            &ring.since(written + to.frames as usize)[..QUANTUM]
-        } else {
-            &read_moving([from.frames, to.frames], ring, written, span)[..]
+        let frames = match Self::still([from, to]) {
+            Some(whole) => &ring.since(written + whole)[..QUANTUM],
+            None => &read_moving([from.frames, to.frames], ring, written, span)[..],
         };
         if from.gain == to.gain {
             for (k, frames) in span.vectors().zip(frames.as_chunks().0) {

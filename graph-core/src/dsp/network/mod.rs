@@ -108,7 +108,13 @@ impl Network {
     }
 
     fn turn(&mut self) {
-        self.to.turns = self.turns.map(|turn| (std::f32::consts::TAU * turn as f32).sin_cos());
+        // The sines in the first half of a vector and the cosines in the second, each folded into a quarter turn.
+        let quarters = |lane: usize| {
+            let quarters = 4.0 * self.turns[lane % (LINES / 2)] as f32 + (lane / (LINES / 2)) as f32;
+            if quarters < 3.0 { quarters.min(2.0 - quarters) } else { quarters - 4.0 }
+        };
+        let both = math::sin_quarter(f32x16::load_array(baseline(), std::array::from_fn(quarters))).to_array();
+        self.to.turns = std::array::from_fn(|pair| (both[pair], both[LINES / 2 + pair]));
     }
 
     /// From two inputs, gives each output a tail that is unrelated to the others'.
@@ -135,8 +141,7 @@ impl Network {
             }
             let heard =
                 (input[0].load(simd, k).abs() + input[1].load(simd, k).abs()) + self.work[3].load(simd, k).abs();
-            let is_inside = (math::ramp(simd) + (k * LANES) as f32).simd_lt(span.len as f32);
-            loudest = is_inside.select(loudest.max(heard), loudest);
+            loudest = span.covers(simd, k).select(loudest.max(heard), loudest);
         }
         if loudest.reduce_max() > SPENT {
             self.quiet_quanta = 0;

@@ -3,7 +3,7 @@
 
 use super::{Section, Sections};
 use crate::dsp::{Block, LANES, QUANTUM, Signal, Span, simd::*};
-use fearless_simd::f64x2;
+use fearless_simd::{f64x2, f64x4};
 
 const STEP: usize = 8;
 const MOST_CHANNELS: usize = 32;
@@ -21,14 +21,17 @@ pub(crate) trait Design {
     fn section<S: Simd>(&self, simd: S, index: usize, param: impl Fn(usize) -> f64x8<S>) -> Sections<S>;
 }
 
-/// What a frame takes of a section: three factors for its states, and three for its output.
-type Factors<T> = [T; 6];
+/// What a frame takes of a section: five factors for its next states, and three for its output.
+type Factors<T> = [T; 8];
 
 macro_rules! factors {
     ($section:expr, $one:expr) => {{
         let Section { tangent: g, damping: k, mix: [high, band, low] } = $section;
-        let first = $one / (g * (g + k) + $one);
-        [first, first * g, first * g * g, high, band - k * high, low - high]
+        let a1 = $one / (g * (g + k) + $one);
+        let (a2, of_band, of_low) = (a1 * g, band - k * high, low - high);
+        let (a3, of_first) = (a2 * g, of_band * a1 + of_low * a2);
+        let of_rest = of_band * a2 + of_low * a3;
+        [a1 + a1 - $one, a2 + a2, -(a2 + a2), a3 + a3, $one - (a3 + a3), high + of_rest, of_first, of_low - of_rest]
     }};
 }
 
@@ -54,34 +57,54 @@ impl Matrix {
     }
 
     #[inline(always)]
-    fn run<S: Simd>(&self, simd: S, sections: usize, states: &mut [f64; STEP], steps: &mut [[f64; STEP]]) {
-        let load = |column: usize, part: usize| f64x8::load_array_ref(simd, &self.columns[column % (2 * STEP)][part]);
+    fn column<S: Simd>(&self, simd: S, column: usize, quarter: usize) -> f64x4<S> {
+        f64x4::from_slice(simd, &self.columns[column].as_flattened()[4 * quarter..][..4])
+    }
+
+    /// `PAIRS` is half the number of sections, rounded up. Quarters of a column that are zero are left out.
+    #[inline(always)]
+    fn run<S: Simd, const PAIRS: usize>(&self, simd: S, states: &mut [f64; STEP], steps: &mut [[f64; STEP]]) {
+        let zero = f64x4::splat(simd, 0.0);
+        let mut now = [f64x4::from_slice(simd, &states[..4]), f64x4::from_slice(simd, &states[4..])];
         for frames in steps {
-            let (mut output, mut next) = (load(0, 0) * frames[0], load(0, 1) * frames[0]);
-            for (column, &frame) in frames.iter().enumerate().skip(1) {
-                (output, next) = (load(column, 0).mul_add(frame, output), load(column, 1).mul_add(frame, next));
+            let (mut sums, mut others) = ([zero; 4], [zero; 4]);
+            for (column, &frame) in frames.iter().enumerate() {
+                for (quarter, sum) in sums.iter_mut().enumerate().take(2 + PAIRS) {
+                    if quarter > 0 || column < 4 {
+                        let factors = self.column(simd, column, quarter);
+                        *sum = if column == 0 { factors * frame } else { factors.mul_add(frame, *sum) };
+                    }
+                }
             }
             // Only these wait for the step before, so they are summed in two short chains.
-            let mut other = f64x8::splat(simd, 0.0);
-            for (section, &[first, second]) in states.as_chunks().0.iter().enumerate().take(sections) {
-                let column = STEP + 2 * section;
-                output = load(column, 0).mul_add(first, load(column + 1, 0).mul_add(second, output));
-                (next, other) = (load(column, 1).mul_add(first, next), load(column + 1, 1).mul_add(second, other));
+            for section in 0..2 * PAIRS {
+                let (column, pair) = (STEP + 2 * section, now[section / 2]);
+                let (first, second) = (pair[section % 2 * 2], pair[section % 2 * 2 + 1]);
+                for quarter in 0..2 + PAIRS {
+                    if quarter != 2 || section < 2 {
+                        let factors = self.column(simd, column + 1, quarter);
+                        sums[quarter] = self.column(simd, column, quarter).mul_add(first, sums[quarter]);
+                        others[quarter] =
+                            if section == 0 { factors * second } else { factors.mul_add(second, others[quarter]) };
+                    }
+                }
             }
-            output.store_array(frames);
-            (next + other).store_array(states);
+            (sums[0] + others[0]).combine(sums[1] + others[1]).store_array(frames);
+            now = [sums[2] + others[2], sums[3] + others[3]];
         }
+        now[0].combine(now[1]).store_array(states);
     }
 }
 
 fn run_frames(sections: &[Section], states: &mut [f64], frames: &mut [f64]) {
     for (&section, [first, second]) in sections.iter().zip(states.as_chunks_mut().0) {
-        let [a1, a2, a3, direct, of_band, of_low] = factors!(section, 1.0);
+        let [keep_first, cross, _, feed, keep_second, direct, of_first, of_second] = factors!(section, 1.0);
         for frame in &mut *frames {
-            let rest = *frame - *second;
-            let (band, low) = (a1 * *first + a2 * rest, *second + a2 * *first + a3 * rest);
-            (*first, *second) = (2.0 * band - *first, 2.0 * low - *second);
-            *frame = direct * *frame + of_band * band + of_low * low;
+            let input = std::mem::replace(frame, direct * *frame + of_first * *first + of_second * *second);
+            (*first, *second) = (
+                keep_first * *first + cross * (input - *second),
+                keep_second * *second + cross * *first + feed * input,
+            );
         }
     }
 }
@@ -147,8 +170,7 @@ impl<D: Design> Cascade<D> {
         for (number, group) in self.groups.iter_mut().enumerate() {
             let (design, first) = (&self.design, number * GROUP);
             let sections = first..design.sections().min(first + GROUP);
-            let varies =
-                |index: usize| params[design.params(index)].iter().any(|param| matches!(param, Signal::Frames(_)));
+            let varies = |index: usize| params[design.params(index)].iter().any(|param| moves(simd, *param, span));
             if sections.clone().any(varies) {
                 for index in sections {
                     simd.vectorize(
@@ -173,6 +195,18 @@ impl<D: Design> Cascade<D> {
     }
 }
 
+/// A wire that stands still counts as a setting, if the span is long enough to be worth a matrix.
+#[inline(always)]
+fn moves<S: Simd>(simd: S, param: Signal, span: Span) -> bool {
+    let is_steady = || {
+        simd.vectorize(
+            #[inline(always)]
+            || param.steady(simd, span).is_some(),
+        )
+    };
+    matches!(param, Signal::Frames(_)) && (span.len < 2 * LANES || !is_steady())
+}
+
 #[inline(never)]
 fn design_one(design: &impl Design, index: usize, params: &[Signal]) -> Section {
     let simd = fearless_simd::Fallback::new();
@@ -193,10 +227,7 @@ fn design_frames<S: Simd>(
             simd,
             index,
             #[inline(always)]
-            |param| {
-                let (first, second) = params[param].load(simd, step / 2).widen();
-                if step % 2 == 0 { first } else { second }
-            },
+            |param| params[param].load_half(simd, step),
         );
         for (line, factor) in lines.iter_mut().zip(factors!(section, f64x8::splat(simd, 1.0))) {
             factor.store_slice(&mut line.0[step * STEP..][..STEP]);
@@ -246,7 +277,10 @@ impl Group {
             || {
                 for (states, line) in self.states.iter_mut().zip(lines) {
                     let (steps, rest) = line.0[span.frames()].as_chunks_mut();
-                    self.matrix.run(simd, count, states, steps);
+                    match count {
+                        ..=2 => self.matrix.run::<S, 1>(simd, states, steps),
+                        _ => self.matrix.run::<S, 2>(simd, states, steps),
+                    }
                     if !rest.is_empty() {
                         run_frames(&self.sections[..count], states, rest);
                     }
@@ -274,11 +308,12 @@ impl Group {
                     for frame in span.frames() {
                         let factor = |index: usize| factors[index].0[frame];
                         let input = f64x2::load_array(simd, [lines[0].0[frame], lines[last].0[frame]]);
-                        let rest = input - second;
-                        let band = rest.mul_add(factor(1), first * factor(0));
-                        let low = rest.mul_add(factor(2), first.mul_add(factor(1), second));
-                        (first, second) = (band.mul_add(2.0, -first), low.mul_add(2.0, -second));
-                        let output = low.mul_add(factor(5), band.mul_add(factor(4), input * factor(3)));
+                        let output = first.mul_add(factor(6), second.mul_add(factor(7), input * factor(5)));
+                        // A frame waits for two multiply-adds of the frame before, and no more.
+                        (first, second) = (
+                            first.mul_add(factor(0), second.mul_add(factor(2), input * factor(1))),
+                            second.mul_add(factor(4), first.mul_add(factor(1), input * factor(3))),
+                        );
                         (lines[0].0[frame], lines[last].0[frame]) = (output[0], output[1]);
                     }
                     for (lane, states) in states.iter_mut().enumerate() {

@@ -74,11 +74,13 @@ impl<S: Simd> Matcher<S> {
     #[inline(always)]
     pub(crate) fn section(self, zeros: Quadratic<S>, poles: Quadratic<S>) -> Sections<S> {
         let (zeros, [high, band, low]) = (self.warped(zeros), self.warped(poles));
-        let middle = (high * low).sqrt();
+        // One division serves for all three, as the square of the middle is the product of the other two.
+        let per_middle = f64x8::splat(high.token(), 1.0) / (high * low).sqrt();
+        let (per_high, per_low) = (low * per_middle * per_middle, high * per_middle * per_middle);
         Section {
-            tangent: self.tangent * low / middle,
-            damping: band / middle,
-            mix: [zeros[0] / high, zeros[1] / middle, zeros[2] / low],
+            tangent: self.tangent * low * per_middle,
+            damping: band * per_middle,
+            mix: [zeros[0] * per_high, zeros[1] * per_middle, zeros[2] * per_low],
         }
     }
 }

@@ -51,31 +51,86 @@ impl NodeKind for Envelope {
     }
 
     fn build(&self, setup: &Setup, _: Level) -> Box<dyn Process> {
-        Running { sample_rate: setup.sample_rate, level: 0.0, has_peaked: false }.boxed()
+        let (decay, release) = (Fall::new(0.0, setup.sample_rate), Fall::new(0.0, setup.sample_rate));
+        Running { sample_rate: setup.sample_rate, decay, release, level: 0.0, has_peaked: false }.boxed()
+    }
+}
+
+/// An exponential fall by 60 dB.
+struct Fall {
+    seconds: f32,
+    /// What is left of it after each frame of a vector.
+    left: [f64; LANES],
+}
+
+impl Fall {
+    fn new(seconds: f32, sample_rate: f64) -> Self {
+        let (factor, mut left) = (0.001f64.powf(1.0 / (f64::from(seconds.abs()) * sample_rate)), 1.0);
+        let next = |_| {
+            left *= factor;
+            left
+        };
+        Self { seconds, left: std::array::from_fn(next) }
+    }
+
+    /// A vector of the way from `level` to `aim`.
+    #[inline(always)]
+    fn run<S: Simd>(&self, simd: S, level: &mut f64, aim: f64) -> f32x16<S> {
+        let (distance, (early, late)) = (*level - aim, self.left.split_at(LANES / 2));
+        *level = aim + distance * self.left[LANES - 1];
+        (f64x8::from_slice(simd, early) * distance + aim).narrow(f64x8::from_slice(simd, late) * distance + aim)
     }
 }
 
 struct Running {
     sample_rate: f64,
+    decay: Fall,
+    release: Fall,
     level: f64,
     has_peaked: bool,
 }
 
-impl Render for Running {
-    fn render<S: Simd>(&mut self, _: S, cx: &mut Context, output: &mut [Block]) {
-        let [attack, decay, _, release] = cx.fixed().map(|seconds| 1.0 / (f64::from(seconds.abs()) * self.sample_rate));
-        let (decay, release) = (0.001f64.powf(decay), 0.001f64.powf(release));
-        for frame in cx.span.frames() {
-            if cx.input(0)[0][frame] <= CLOSED {
-                (self.level, self.has_peaked) = (self.level * release, false);
-            } else if self.has_peaked {
-                let sustain = f64::from(cx.param(2).at(frame));
-                self.level = sustain + (self.level - sustain) * decay;
+impl Running {
+    #[inline(never)]
+    fn run_frames(&mut self, cx: &Context, frames: std::ops::Range<usize>, output: &mut Block) {
+        let (attack, gate) = (1.0 / (f64::from(cx.fixed::<1>()[0].abs()) * self.sample_rate), &cx.input(0)[0]);
+        let (mut level, mut has_peaked, sustain) = (self.level, self.has_peaked, cx.param(2));
+        for frame in frames {
+            if gate[frame] <= CLOSED {
+                (level, has_peaked) = (level * self.release.left[0], false);
+            } else if has_peaked {
+                let sustain = f64::from(sustain.at(frame));
+                level = sustain + (level - sustain) * self.decay.left[0];
             } else {
-                self.level = (self.level + attack).min(1.0);
-                self.has_peaked = self.level == 1.0;
+                level = (level + attack).min(1.0);
+                has_peaked = level == 1.0;
             }
-            output[0][frame] = self.level as f32;
+            output[frame] = level as f32;
+        }
+        (self.level, self.has_peaked) = (level, has_peaked);
+    }
+}
+
+impl Render for Running {
+    #[inline(always)]
+    fn render<S: Simd>(&mut self, simd: S, cx: &mut Context, output: &mut [Block]) {
+        let [_, decay, sustain, release] = cx.fixed();
+        for (fall, seconds) in [(&mut self.decay, decay), (&mut self.release, release)] {
+            if fall.seconds != seconds {
+                *fall = Fall::new(seconds, self.sample_rate);
+            }
+        }
+        for k in cx.span.vectors() {
+            let frames = k * LANES..cx.span.len.min((k + 1) * LANES);
+            let (is_whole, is_closed) = (frames.len() == LANES, cx.input(0)[0].load(simd, k).simd_le(CLOSED));
+            if is_whole && is_closed.all_true() {
+                self.has_peaked = false;
+                output[0].store(k, self.release.run(simd, &mut self.level, 0.0));
+            } else if is_whole && self.has_peaked && !is_closed.any_true() && !cx.varying.has(2) {
+                output[0].store(k, self.decay.run(simd, &mut self.level, sustain.into()));
+            } else {
+                self.run_frames(cx, frames, &mut output[0]);
+            }
         }
     }
 

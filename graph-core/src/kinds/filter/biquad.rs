@@ -1,6 +1,6 @@
 //! The standard's BiquadFilterNode.
 
-use crate::dsp::biquad::{self, Coefficients, Shape, Unrolled};
+use crate::dsp::biquad::{self, Coefficients, Shape, Sweep, Unrolled};
 use crate::kinds::prelude::*;
 use crate::node::kind::Linear;
 
@@ -110,16 +110,27 @@ struct Tuning {
 }
 
 impl Tuning {
+    /// As a fraction of the Nyquist frequency.
     #[inline(always)]
-    fn design<S: Simd>(&self, [frequency, q, gain, detune]: [f64x8<S>; 4]) -> Coefficients<f64x8<S>> {
+    fn detuned<S: Simd>(&self, frequency: f64x8<S>, detune: f64x8<S>) -> f64x8<S> {
         // The product can miss 1 by a bit, and a filter at the Nyquist frequency must be seen as one.
-        let frequency = frequency * math::exp2_f64(detune * (1.0 / 1200.0)) * (self.per_nyquist * (1.0 + 1e-15));
-        biquad::design(self.shape, frequency, q, gain)
+        frequency * math::exp2_f64(detune * (1.0 / 1200.0)) * (self.per_nyquist * (1.0 + 1e-15))
+    }
+
+    /// In short passes, whose steps do not wait for one another and fit in the registers.
+    #[inline(always)]
+    fn sweep<S: Simd>(&self, simd: S, [frequency, q, gain, detune]: [Signal; 4], sweep: &mut Sweep, span: Span) {
+        for step in span.halves() {
+            sweep.set_frequency(step, self.detuned(frequency.load_half(simd, step), detune.load_half(simd, step)));
+        }
+        sweep.design(simd, self.shape, q, gain, span);
     }
 
     #[inline(always)]
     fn fixed<S: Simd>(&self, simd: S, params: [f32; 4]) -> Coefficients {
-        self.design(params.map(|value| f64x8::splat(simd, value.into()))).map(|coefficient| coefficient[0])
+        let [frequency, q, gain, detune] = params.map(|value| f64x8::splat(simd, value.into()));
+        let angle = biquad::Angle::new(self.detuned(frequency, detune));
+        biquad::design(self.shape, angle, q, gain).map(|coefficient| coefficient[0])
     }
 }
 
@@ -134,12 +145,7 @@ impl Render for Filter {
     #[inline(always)]
     fn render<S: Simd>(&mut self, simd: S, cx: &mut Context, output: &mut [Block]) {
         if !cx.varying.is_empty() {
-            for k in cx.span.vectors() {
-                let (a, b) = (cx.param(0).load(simd, k).widen(), cx.param(1).load(simd, k).widen());
-                let (c, d) = (cx.param(2).load(simd, k).widen(), cx.param(3).load(simd, k).widen());
-                cx.scratch.sweep.set(2 * k, self.tuning.design([a.0, b.0, c.0, d.0]));
-                cx.scratch.sweep.set(2 * k + 1, self.tuning.design([a.1, b.1, c.1, d.1]));
-            }
+            self.tuning.sweep(simd, cx.params(), &mut cx.scratch.sweep, cx.span);
         } else if cx.fixed() != self.unrolled_for {
             self.unrolled_for = cx.fixed();
             self.unrolled = Unrolled::new(self.tuning.fixed(simd, self.unrolled_for));

@@ -118,29 +118,34 @@ impl Render for Compressing {
             self.makeup.jump(self.makeup.target());
         }
 
-        let mut block = Block::ZERO;
-        for key in cx.input(self.key_port) {
-            for k in cx.span.vectors() {
-                block.store(k, block.load(simd, k).max(key.load(simd, k).abs()));
+        let block = &mut output[0];
+        for k in cx.span.vectors() {
+            let mut level = f32x16::splat(simd, 0.0);
+            for key in cx.input(self.key_port) {
+                level = level.max(key.load(simd, k).abs());
             }
+            block.store(k, level);
         }
         let rate = self.sample_rate as f32;
         let times = Times { attack: attack.max(0.001) * rate, release: (release * rate).max(1e-6) };
-        let gains = self.envelope.run(simd, &self.curve, times, &block, cx.span);
+        let gains = self.envelope.run(simd, &self.curve, times, block, cx.span);
         self.gain = gains[0];
-        block[..gains.len()].copy_from_slice(gains);
 
-        let mut gliding = Block::ZERO;
+        let mut gliding;
         let automatic = if self.makeup.is_moving() {
+            gliding = Block::ZERO;
             self.makeup.fill(&mut gliding[cx.span.frames()]);
             Signal::Frames(&gliding)
         } else {
             Signal::Fixed(self.makeup.target())
         };
         self.delay.render(simd, cx, output);
-        for k in cx.span.vectors() {
-            let manual = math::gain_of(cx.param(5).load(simd, k));
-            let gain = block.load(simd, k) * automatic.load(simd, k) * manual;
+        let mut manual = math::gain_of(cx.param(5).load(simd, 0));
+        for (k, gains) in gains.as_chunks().0.iter().enumerate() {
+            if k > 0 && cx.varying.has(5) {
+                manual = math::gain_of(cx.param(5).load(simd, k));
+            }
+            let gain = f32x16::load_array_ref(simd, gains) * automatic.load(simd, k) * manual;
             for output in &mut *output {
                 output.store(k, output.load(simd, k) * gain);
             }

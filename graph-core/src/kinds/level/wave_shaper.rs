@@ -169,19 +169,26 @@ impl Curve {
 impl Shaper for Curve {
     #[inline(always)]
     fn shape<S: Simd>(&self, simd: S, frames: &mut [f32]) {
-        let last = self.lines.len() - 1;
-        let half = self.lines.len() as f32 / 2.0;
-        for frames in frames.as_chunks_mut::<LANES>().0 {
-            let scaled = f32x16::load_array_ref(simd, frames).max_precise(-1.0).min(1.0) * half;
-            let segment = (scaled + half).floor().min(last as f32);
-            let indices: fearless_simd::i32x16<S> = segment.to_int();
-            let mut lines = [[0.0; 2]; LANES];
-            for (line, &index) in lines.iter_mut().zip(indices.as_array()) {
-                *line = self.lines[(index as usize).min(last)];
+        let (last, half) = (self.lines.len() - 1, self.lines.len() as f32 / 2.0);
+        // In three passes, as a vector that is loaded just after its parts were stored has to wait for them.
+        for vectors in frames.as_chunks_mut::<LANES>().0.chunks_mut(QUANTUM / LANES) {
+            let (mut indices, mut lines) = ([[0; LANES]; QUANTUM / LANES], [[[0.0; 2]; LANES]; QUANTUM / LANES]);
+            for (frames, indices) in vectors.iter_mut().zip(&mut indices) {
+                let scaled = f32x16::load_array_ref(simd, frames).max_precise(-1.0).min(1.0) * half;
+                let segment = (scaled + half).floor().min(last as f32);
+                segment.to_int::<fearless_simd::i32x16<S>>().store_array(indices);
+                (scaled - (segment - half)).store_array(frames);
             }
-            let (first, second) = lines.as_flattened().split_at(LANES);
-            let (start, rise) = f32x16::from_slice(simd, first).deinterleave(f32x16::from_slice(simd, second));
-            (scaled - (segment - half)).mul_add(rise, start).store_array(frames);
+            for (lines, indices) in lines.iter_mut().zip(&indices).take(vectors.len()) {
+                for (line, &index) in lines.iter_mut().zip(indices) {
+                    *line = self.lines[index as u32 as usize];
+                }
+            }
+            for (frames, lines) in vectors.iter_mut().zip(&lines) {
+                let (first, second) = lines.as_flattened().split_at(LANES);
+                let (start, rise) = f32x16::from_slice(simd, first).deinterleave(f32x16::from_slice(simd, second));
+                f32x16::load_array_ref(simd, frames).mul_add(rise, start).store_array(frames);
+            }
         }
     }
 }
@@ -189,7 +196,7 @@ impl Shaper for Curve {
 /// A curve with a bias for each frame that it is given, and with what that bias alone would give.
 struct Biased<'a> {
     curve: &'a Curve,
-    bias: Option<[[f32; 2 * QUANTUM]; 2]>,
+    bias: Option<&'a [[f32; 2 * QUANTUM]; 2]>,
 }
 
 impl Shaper for Biased<'_> {
@@ -231,14 +238,21 @@ impl Render for Shaping {
     fn render<S: Simd>(&mut self, simd: S, cx: &mut Context, output: &mut [Block]) {
         let ([drive, bias], span) = (cx.params(), cx.span);
         let is_driven = !matches!(drive, Signal::Fixed(0.0));
-        let bias = if matches!(bias, Signal::Fixed(0.0)) { None } else { Some(self.bias(simd, bias, span)) };
-        let (shaper, mut makeups) = (Biased { curve: &self.curve, bias }, Block::ZERO);
-        match drive {
-            Signal::Fixed(drive) => makeups.splat(simd, makeup_at(&self.makeups, drive)),
-            Signal::Frames(drive) => {
-                span.frames().for_each(|frame| makeups[frame] = makeup_at(&self.makeups, drive[frame]))
-            }
+        let biases;
+        let mut shaper = Biased { curve: &self.curve, bias: None };
+        if !matches!(bias, Signal::Fixed(0.0)) {
+            biases = self.bias(simd, bias, span);
+            shaper.bias = Some(&biases);
         }
+        let mut moving;
+        let makeups = match drive {
+            Signal::Fixed(drive) => Signal::Fixed(makeup_at(&self.makeups, drive)),
+            Signal::Frames(drive) => {
+                moving = Block::ZERO;
+                span.frames().for_each(|frame| moving[frame] = makeup_at(&self.makeups, drive[frame]));
+                Signal::Frames(&moving)
+            }
+        };
         for (channel, (output, input)) in output.iter_mut().zip(cx.input(0)).enumerate() {
             output.copy(simd, input, span);
             for k in span.vectors().filter(|_| is_driven) {

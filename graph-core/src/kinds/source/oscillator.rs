@@ -5,6 +5,7 @@ use crate::dsp::wavetable::{Blend, MOST_HARMONICS, Wave};
 use crate::kinds::prelude::*;
 use crate::node::process::{Gate, silence_around};
 use crate::node::table::Field;
+use fearless_simd::u32x16;
 use std::f32::consts::PI;
 
 pub(crate) static KIND: Kind = Kind {
@@ -135,6 +136,7 @@ impl NodeKind for Oscillator {
             beats: setup.synced.filter(|synced| !synced.is_stepped).map(|synced| synced.longest_beats),
             phase: None,
             turns: 0.0,
+            strides: Strides::new(0),
             turns_for: [f32::NAN; 2],
         }
         .boxed()
@@ -153,6 +155,31 @@ struct Oscillating {
     /// Turns per frame, while the parameters are `turns_for`.
     turns: f64,
     turns_for: [f32; 2],
+    strides: Strides,
+}
+
+/// How far each frame of a vector is past the first at a steady pitch, as the two halves of a phase.
+struct Strides {
+    step: u64,
+    high: [u32; LANES],
+    low: [u32; LANES],
+}
+
+impl Strides {
+    fn new(step: u64) -> Self {
+        let half = |shift: u32| std::array::from_fn(|frame| (step.wrapping_mul(frame as u64) >> shift) as u32);
+        Self { step, high: half(32), low: half(0) }
+    }
+
+    #[inline(always)]
+    fn fill<S: Simd>(&self, simd: S, mut phase: u64, phases: &mut [[u32; LANES]]) {
+        let (high, low) = (u32x16::load_array_ref(simd, &self.high), u32x16::load_array_ref(simd, &self.low));
+        for phases in phases {
+            let (sum, carries) = (high + (phase >> 32) as u32, low.simd_gt(!phase as u32));
+            carries.select(sum + 1, sum).store_array(phases);
+            phase = phase.wrapping_add(self.step.wrapping_mul(LANES as u64));
+        }
+    }
 }
 
 /// For -1 to 1 turns.
@@ -184,30 +211,31 @@ impl Render for Oscillating {
         if open.is_empty() {
             return *output = Block::ZERO;
         }
-        let (mut phases, mut speeds) = ([0u32; QUANTUM], Block::ZERO);
+        let (params, span) = (cx.params::<2>(), cx.span);
+        let (phases, mut speeds) = (&mut cx.scratch.phases, None);
+        let steady = params[0].steady(simd, span).zip(params[1].steady(simd, span)).map(<[f32; 2]>::from);
         let (start, transport) = (cx.time + open.start as i64, *cx.transport);
         let song = self.beats.filter(|_| transport.playing);
-        let speed = if cx.varying.is_empty() || song.is_some() {
+        let speed = if steady.is_some() || song.is_some() {
             if let Some(beats) = song {
                 (self.turns, self.turns_for) = (transport.bpm / 60.0 / beats / self.sample_rate, [f32::NAN; 2]);
                 self.phase = Some((cx.time, fixed_point((transport.beats / beats).fract())));
-            } else if cx.fixed() != self.turns_for {
-                self.turns_for = cx.fixed();
+            } else if let Some(steady) = steady.filter(|&steady| steady != self.turns_for) {
+                self.turns_for = steady;
                 let [frequency, detune] = self.turns_for.map(|value| f64x8::splat(simd, value.into()));
                 self.turns = self.turns_per_frame(frequency, detune)[0];
             }
-            let (mut phase, step) = (self.phase_at(cx.time, self.turns), fixed_point(self.turns));
-            self.phase =
-                Some((cx.time + cx.span.len as i64, phase.wrapping_add(step.wrapping_mul(cx.span.len as u64))));
-            for top in &mut phases[..cx.span.vectors().end * LANES] {
-                *top = (phase >> 32) as u32;
-                phase = phase.wrapping_add(step);
+            let (phase, step) = (self.phase_at(cx.time, self.turns), fixed_point(self.turns));
+            self.phase = Some((cx.time + span.len as i64, phase.wrapping_add(step.wrapping_mul(span.len as u64))));
+            if step != self.strides.step {
+                self.strides = Strides::new(step);
             }
+            self.strides.fill(simd, phase, &mut phases[span.vectors()]);
             Signal::Fixed(self.turns.abs() as f32)
         } else {
-            let mut turns = [0.0; QUANTUM];
-            for k in cx.span.vectors() {
-                let (frequency, detune) = (cx.param(0).load(simd, k).widen(), cx.param(1).load(simd, k).widen());
+            let (mut turns, speeds) = ([0.0; QUANTUM], speeds.insert(Block::ZERO));
+            for k in span.vectors() {
+                let (frequency, detune) = (params[0].load(simd, k).widen(), params[1].load(simd, k).widen());
                 let (first, second) =
                     (self.turns_per_frame(frequency.0, detune.0), self.turns_per_frame(frequency.1, detune.1));
                 first.store_slice(&mut turns[k * LANES..][..LANES / 2]);
@@ -216,35 +244,26 @@ impl Render for Oscillating {
             }
             let mut phase = self.phase_at(start, turns[open.start]);
             for frame in open.clone() {
-                phases[frame] = (phase >> 32) as u32;
+                phases.as_flattened_mut()[frame] = (phase >> 32) as u32;
                 phase = phase.wrapping_add(fixed_point(turns[frame]));
             }
             self.phase = Some((cx.time + open.end as i64, phase));
-            Signal::Frames(&speeds)
+            Signal::Frames(speeds)
         };
 
         match &self.wave {
-            Some(wave) => {
-                for frame in open.clone() {
-                    if frame == open.start || matches!(speed, Signal::Frames(_)) {
-                        self.blend = wave.blend(0.5 / speed.at(frame), self.blend);
-                    }
-                    output[frame] = wave.at(phases[frame], self.blend);
-                }
-            }
+            Some(wave) => wave.play(simd, (phases, speed), &mut self.blend, output, span),
             None => {
-                for k in cx.span.vectors() {
-                    let phase = fearless_simd::u32x16::from_slice(simd, &phases[k * LANES..][..LANES]).cast_signed();
+                for k in span.vectors() {
+                    let phase = u32x16::load_array_ref(simd, &phases[k]).cast_signed();
                     let quarters = phase.to_float::<f32x16<S>>() * (1.0 / (1 << 30) as f32);
                     let folded = quarters.abs().min(-quarters.abs() + 2.0).copysign(quarters);
-                    output.store(
-                        k,
-                        speed.load(simd, k).simd_lt(0.5).select(math::sin_quarter(folded), f32x16::splat(simd, 0.0)),
-                    );
+                    let (sine, is_heard) = (math::sin_quarter(folded), speed.load(simd, k).simd_lt(0.5));
+                    output.store(k, is_heard.select(sine, f32x16::splat(simd, 0.0)));
                 }
             }
         }
-        silence_around(output, open, cx.span);
+        silence_around(output, open, span);
     }
 
     fn reset(&mut self) {
