@@ -1,6 +1,7 @@
 //! Prints the tables of docs/performance.md. An argument keeps only the workloads whose name contains it.
 
 mod peer;
+mod rivals;
 mod studio;
 mod timing;
 mod workloads;
@@ -15,8 +16,9 @@ fn main() {
     println!("On {}:\n", graph_core::InstructionSet::default().name());
     beside_the_peer(&input, &wanted);
     if wanted.is_empty() {
+        rivals::table(&input);
         println!("\n| figure | result |\n|---|---|");
-        studio::nodes(&input);
+        studio::short_loops(&input);
         studio::voices();
         studio::presets(&input);
         steadiness(&input);
@@ -93,9 +95,11 @@ fn scaling(input: &Channels) {
         let wrap = |inner, _| preset_json(json!({"x": ["filter"], "y": ["group", {"patch": inner}]}), "in>x>y>out");
         parse(&(1..depth).fold(filter.clone(), wrap))
     };
-    for (what, small, large) in
-        [("30 copies over 3", copies(3), copies(30)), ("A depth of 10 over 1", nested(1), nested(10))]
-    {
+    for (what, small, large) in [
+        ("1,000 delays over 100", workloads::delays(100), workloads::delays(1000)),
+        ("30 copies over 3", copies(3), copies(30)),
+        ("A depth of 10 over 1", nested(1), nested(10)),
+    ] {
         let [a, b, c, d] =
             best(|| [compile(&small), compile(&large), render(&small, &second, 128), render(&large, &second, 128)]);
         println!("| {what}, to compile and to render | {:.1}, {:.1} |", b / a, d / c);

@@ -1,19 +1,12 @@
-//! The studio nodes, voices, short loops and the factory's presets.
+//! Short loops, voices and the factory's presets.
 
 use crate::timing::{self, best, render, seconds};
 use graph_core::{Patch, Session, preset};
 use weft_tests::*;
 
-pub(crate) fn nodes(input: &Channels) {
-    let bells = json!({"bands": ["bell", "bell", "bell", "bell"], "gain1": 3, "gain2": 3, "gain3": 3, "gain4": 3});
+pub(crate) fn short_loops(input: &Channels) {
     let sweep = json!({"lfo": ["lfo"], "comb": ["delay", {"delayTime": 0.002, "shortLoop": true}]});
     let patches = [
-        ("`eq` with four bells", effect("eq", bells)),
-        ("`filter` at 24 dB an octave", effect("filter", json!({"slope": 24}))),
-        ("`dynamics`", effect("dynamics", json!({"threshold": -24, "ratio": 4}))),
-        ("`limiter`", effect("limiter", json!({"gain": 10}))),
-        ("`reverb`", effect("reverb", json!({}))),
-        ("`pitch`", effect("pitch", json!({"semitones": 7}))),
         ("A flanger that sweeps down to one frame", patch(sweep, "in>comb*0.7>comb>out lfo*0.002>comb.delayTime")),
         (
             "A loop that stays at one frame",
@@ -40,15 +33,20 @@ pub(crate) fn voices() {
         seconds(|| rig.processor.process(&mut channels, &[[0.0; 0]; 0], 0..SECOND))
     };
     let [one, sixteen, idle] = best(|| [play(1, 1), play(16, 16), play(32, 0)]);
+    println!(
+        "| One voice of oscillator, filter and envelope, and 16, times real time | {:.0}, {:.0} |",
+        1.0 / one,
+        1.0 / sixteen
+    );
     println!("| 16 sounding voices, and 32 idle ones, over one voice | {:.1}, {:.2} |", sixteen / one, idle / one);
 }
 
 pub(crate) fn presets(input: &Channels) {
     let spread = |(name, patch): (&'static str, Patch)| (timing::spread(&patch, &cut(input, ..3 * SECOND)), name);
-    let mut spreads: Vec<_> = factory_effects().map(spread).collect();
+    let mut spreads: Vec<_> = preset::factory().map(spread).collect();
     spreads.sort_by(|a, b| b.0.total_cmp(&a.0));
     let worst: Vec<String> = spreads.iter().take(3).map(|(spread, name)| format!("{spread:.1} ({name})")).collect();
-    println!("| The factory's effects: the highest 99.9th-percentile blocks over their means | {} |", worst.join(", "));
+    println!("| The factory's presets: the highest 99.9th-percentile blocks over their means | {} |", worst.join(", "));
 
     let (text, format) =
         (preset::to_text(&preset::factory_named("vocal-chain").expect("it ships")), format(RATE, 2, 2));
@@ -56,6 +54,17 @@ pub(crate) fn presets(input: &Channels) {
         let session = Session::new(preset::parse(&text, "".as_ref())?, format)?;
         session.activate(format).map(|processor| (processor, session))
     };
+    let (before, chains) = (resident_bytes(), (0..100).map(restore).collect::<Vec<_>>());
+    if let Some((before, after)) = before.zip(resident_bytes()) {
+        println!("| Each of 100 vocal chains, in memory | {:.2} MB |", (after - before) / 1e6 / chains.len() as f64);
+    }
     let [took] = best(|| [seconds(|| (0..100).map(restore).collect::<Result<Vec<_>, _>>().expect("it plays"))]);
     println!("| Each of 100 vocal chains, to read and prepare | {:.1} ms |", 10.0 * took);
+}
+
+/// Only Linux tells.
+fn resident_bytes() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?.trim_end_matches("kB");
+    Some(1024.0 * kibibytes.trim().parse::<f64>().ok()?)
 }

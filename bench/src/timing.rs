@@ -4,7 +4,8 @@ use graph_core::{Patch, Processor};
 use std::time::Instant;
 use weft_tests::*;
 
-const RUNS: usize = 15;
+pub(crate) const RUNS: usize = 15;
+pub(crate) const BLOCK: usize = 128;
 
 pub(crate) fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
     let started = Instant::now();
@@ -43,11 +44,12 @@ pub(crate) fn render(patch: &Patch, input: &Channels, frames: usize) -> f64 {
 }
 
 /// The 99.9th percentile of the 128-frame blocks' times, over their mean. A block does the same work in every run, so its
-/// best is its own cost.
+/// best is its own cost. A chord is held, for the presets that take notes.
 pub(crate) fn spread(patch: &Patch, input: &Channels) -> f64 {
     let mut times = vec![f64::INFINITY; input[0].len() / 128];
     for _ in 0..RUNS {
         let mut rig = Rig::new(patch.clone(), 2);
+        [48, 55, 64, 71].into_iter().for_each(|key| rig.processor.midi(&[0x90, key, 100]));
         let (mut slots, mut since) = (times.iter_mut(), Instant::now());
         each_block(&mut rig.processor, input, 128, || {
             let took = std::mem::replace(&mut since, Instant::now()).elapsed().as_secs_f64();

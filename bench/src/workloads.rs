@@ -66,6 +66,11 @@ pub(crate) fn mixer(strips: usize) -> Patch {
     (0..strips).fold(Sketch::default(), strip).done()
 }
 
+/// A row of nodes that do not fold.
+pub(crate) fn delays(count: usize) -> Patch {
+    chain(vec![json!(["delay", {"delayTime": 0.0001, "maxDelayTime": 0.001}]); count])
+}
+
 pub(crate) fn all() -> Vec<(&'static str, Patch)> {
     let compressor = || json!(["compressor", {"ratio": 4}]);
     let voices = |count: u8, node: Json, depth: f64, param: &str| {
