@@ -36,7 +36,7 @@ impl Error {
 
     /// Says that it arose within a group, so that its node goes by its path.
     #[must_use]
-    pub fn in_group(self, id: &str) -> Self {
+    pub(crate) fn in_group(self, id: &str) -> Self {
         match &self.node {
             Some(node) => Self { node: Some(format!("{id}/{node}")), ..self },
             None => self.at_node(id),

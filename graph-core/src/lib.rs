@@ -19,6 +19,9 @@
 //! assert_eq!(channels, [[0.4; 100]]);
 //! # Ok::<(), graph_core::Error>(())
 //! ```
+//!
+//! What these pages show keeps working in later versions. Items marked `#[doc(hidden)]` are public only so that Weft's
+//! own editor and plugins can reach them, and may change or go in any version.
 
 #![warn(missing_docs)]
 
@@ -52,7 +55,7 @@ pub use format::Format;
 pub use kinds::KINDS;
 pub use limits::MACROS;
 pub use node::automation::Event;
-pub use node::catalogue::{Family, Kind, Meaning, Picture, Role, Variant};
+pub use node::catalogue::{Family, Kind};
 pub use node::note::{NoteAddress, NoteEvent};
 pub use node::playback::{Playback, Trigger};
 pub use node::table::{Form, OptionSpec, ParamSpec, Range, Value};
@@ -65,3 +68,6 @@ pub use render::processor::Processor;
 pub use schedule::monitor::{Fault, Monitor, Scope};
 pub use session::{Session, View};
 pub use unit::Unit;
+
+#[doc(hidden)]
+pub use node::catalogue::{Meaning, Picture, Role, Variant};

@@ -37,6 +37,7 @@ pub fn frequency_response(node: &Node, values: &[f32], sample_rate: u32, hertz: 
 }
 
 /// Likewise for one of several outputs.
+#[doc(hidden)]
 pub fn output_response(
     node: &Node,
     output: usize,
@@ -63,11 +64,13 @@ pub fn compressor_curve(node: &Node, values: &[f32], levels: &[f32]) -> Option<V
 }
 
 /// What a `waveShaper` makes of each input, with its parameters at `values`.
+#[doc(hidden)]
 pub fn shaper_curve(node: &Node, values: &[f32], inputs: &[f32]) -> Option<Vec<f32>> {
     Some(node.typed::<WaveShaper>()?.shaped(&clamped(node, values, 48_000.0)?, inputs))
 }
 
 /// For a `reverb`, in seconds: its first reflection, when its tail is dense, and how long 500 Hz and 5 kHz take to die.
+#[doc(hidden)]
 pub fn reverb_times(node: &Node, values: &[f32]) -> Option<[f32; 4]> {
     node.typed::<Reverb>().and(clamped(node, values, 48_000.0)).map(|values| Reverb::times(&values))
 }
@@ -78,6 +81,7 @@ pub fn harmonics(node: &Node, count: usize) -> Option<Vec<(f32, f32)>> {
 }
 
 /// An `lfo`'s values from -1 to 1 at some phases, which count in cycles.
+#[doc(hidden)]
 pub fn lfo_values(node: &Node, cycles: &[f32]) -> Option<Vec<f32>> {
     node.typed::<Lfo>().map(|lfo| lfo.values(cycles))
 }
@@ -129,6 +133,7 @@ pub fn automation(param: &Param, times: &[f64]) -> Option<Vec<f32>> {
 
 /// The short-term loudness in LUFS at which a patch ends when it plays some audio. The audio goes to the side chain too,
 /// and a chord is held meanwhile.
+#[doc(hidden)]
 pub fn loudness(patch: &Patch, input: &Audio, bpm: Option<f64>) -> Result<f32> {
     let format = Format { sidechain: 2, ..Format::new(input.sample_rate, 2) };
     let mut processor = Session::new(patch.clone(), format)?.activate(format)?;

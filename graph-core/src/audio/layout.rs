@@ -18,6 +18,7 @@ pub enum Layout {
 
 impl Layout {
     /// What Weft takes so many channels for: mono, stereo, quad, 5.1, 7.1, or else channels without speakers.
+    #[doc(hidden)]
     pub fn usual(channels: usize) -> Self {
         Self::Speakers(match channels {
             1 => 0x4,

@@ -102,6 +102,7 @@ impl AudioReader {
 
     /// The first 346 bytes of a broadcast WAV's `bext` chunk (EBU Tech 3285): its description, origin and time stamp.
     /// The last 8 count the frames since midnight, in little-endian order.
+    #[doc(hidden)]
     pub fn broadcast_header(&self) -> Option<&[u8]> {
         self.broadcast.as_deref()
     }

@@ -27,6 +27,7 @@ pub struct Report {
     pub warnings: Vec<Error>,
     /// The channels of the main input that the patch drops, from 0, and the one of `warnings` that says so. It matters
     /// only if they carry sound.
+    #[doc(hidden)]
     pub dropped_inputs: Option<(Vec<usize>, Error)>,
     /// What keeps a node from playing as written: a missing file, or an error in a script.
     pub problems: Vec<Error>,

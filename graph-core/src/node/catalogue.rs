@@ -15,16 +15,22 @@ pub struct Kind {
     /// A line on what it does.
     pub summary: &'static str,
     /// What else people call it, in lower case.
+    #[doc(hidden)]
     pub words: &'static [&'static str],
     /// The settings in which it has a name of its own.
+    #[doc(hidden)]
     pub variants: &'static [Variant],
     /// Its part in a graph.
+    #[doc(hidden)]
     pub role: Role,
     /// What its card shows.
+    #[doc(hidden)]
     pub picture: Picture,
     /// The options on its card; `None` for all that fit there.
+    #[doc(hidden)]
     pub card_options: Option<&'static [&'static str]>,
     /// Whether its one parameter is in the unit of whatever parameter it feeds.
+    #[doc(hidden)]
     pub is_amount: bool,
     /// The options and parameters in which a node from the palette differs from the defaults. Text gives a parameter
     /// a note value.

@@ -14,6 +14,7 @@ pub struct NoteAddress {
 
 impl NoteAddress {
     /// As CLAP and VST3 give one, where a negative number stands for any.
+    #[doc(hidden)]
     pub fn new(channel: i32, key: i32, id: i32) -> Self {
         let given = |number: i32| (number >= 0).then_some(number.min(255) as u8);
         Self { channel: given(channel), key: given(key), id: (id != -1).then_some(id) }

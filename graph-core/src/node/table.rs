@@ -72,6 +72,7 @@ impl ParamSpec {
     }
 
     /// Whether it is the crossfade from the node's input to its output, as a script's knob of that name is not.
+    #[doc(hidden)]
     pub fn is_mix(&self) -> bool {
         self.is_mix
     }

@@ -39,6 +39,7 @@ impl Patch {
     }
 
     /// Adds an asset under `key`, or under another if that is taken. Returns which.
+    #[doc(hidden)]
     pub fn add_asset(&mut self, key: &str, asset: Asset) -> String {
         add_asset(&mut self.assets, key, asset)
     }
@@ -49,6 +50,7 @@ impl Patch {
     }
 
     /// What a group holds, with this patch's assets, and with its macros, Mix and Output where the group's knobs are.
+    #[doc(hidden)]
     pub fn inside(&self, id: &str) -> Option<Self> {
         let node = self.node(id)?;
         let (mut body, knobs) = (node.body()?.clone(), node.params());
@@ -75,6 +77,7 @@ impl Patch {
     }
 
     /// A preset that plays as a group does, and that becomes such a group when it is added to a patch.
+    #[doc(hidden)]
     pub fn preset_of(&self, id: &str) -> Result<Self> {
         let (node, mut preset) = self.node(id).zip(self.inside(id)).ok_or_else(|| no_group(id))?;
         preset.name = node.label.clone().unwrap_or(preset.name);

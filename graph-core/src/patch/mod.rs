@@ -89,6 +89,7 @@ impl Patch {
     }
 
     /// Whether the macro in a slot turns a parameter or sets a wire's amount.
+    #[doc(hidden)]
     pub fn uses_macro(&self, slot: usize) -> bool {
         self.macro_in(slot).is_some_and(|each| !each.targets.is_empty())
             || self.wires.iter().any(|wire| wire.follows(slot))
@@ -111,6 +112,7 @@ impl Patch {
     }
 
     /// `stem`, or that with the first number that no node has.
+    #[doc(hidden)]
     pub fn free_id(&self, stem: &str) -> String {
         free_name(stem, |id| self.node(id).is_some())
     }

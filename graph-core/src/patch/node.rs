@@ -72,6 +72,7 @@ impl Node {
     }
 
     /// A node as the palette gives it. The standard's defaults leave some silent or idle, and this one does its job.
+    #[doc(hidden)]
     pub fn starter(id: &str, kind: &'static Kind) -> Result<Self> {
         let mut node = Self::new(id, kind);
         (kind.start)().into_iter().try_for_each(|(name, value)| node.set(name, value))?;
@@ -79,12 +80,14 @@ impl Node {
     }
 
     /// Makes a node from the palette one of its kind's variants.
+    #[doc(hidden)]
     pub fn start_as(&mut self, variant: &Variant) -> Result<()> {
         self.choose_option(variant.choice.0, Value::text(variant.choice.1))?;
         variant.start.iter().try_for_each(|&(name, value)| self.set(name, Value::Number(value)))
     }
 
     /// The first of its kind's variants that it is set as.
+    #[doc(hidden)]
     pub fn variant(&self) -> Option<&'static Variant> {
         self.kind.variants.iter().find(|variant| self.option(variant.choice.0) == Value::text(variant.choice.1))
     }
@@ -116,11 +119,13 @@ impl Node {
     }
 
     /// For a group's parameter that is a knob, the macro inside that it turns.
+    #[doc(hidden)]
     pub fn knob(&self, param: usize) -> Option<&Macro> {
         self.body()?.macro_in(param + 1).filter(|_| param < MACROS)
     }
 
     /// A parameter's unit. A group's knob has that of its first target.
+    #[doc(hidden)]
     pub fn unit_of(&self, param: usize) -> Unit {
         let of_target = || {
             let target = self.knob(param)?.targets.first()?;
@@ -131,12 +136,14 @@ impl Node {
     }
 
     /// Whether the web has a node for it, and for all within it. Some wires and settings may still be refused.
+    #[doc(hidden)]
     pub fn exports(&self) -> bool {
         let is_body_fine = self.body().is_none_or(|body| body.nodes.iter().all(Self::exports));
         self.bypassed || (self.kind.exports() && self.options.web_lacks().is_none() && is_body_fine)
     }
 
     /// Which port an input or an output node is.
+    #[doc(hidden)]
     pub fn port(&self) -> Option<usize> {
         self.typed::<Inlet>().map(|inlet| inlet.port).or(self.typed::<Outlet>().map(|outlet| outlet.port))
     }
@@ -173,6 +180,7 @@ impl Node {
     }
 
     /// What an output's signal stands for.
+    #[doc(hidden)]
     pub fn meaning(&self, output: usize) -> Meaning {
         self.options.meaning(output)
     }
@@ -215,6 +223,7 @@ impl Node {
     }
 
     /// Sets an option as a user means it: along with another setting that it would be pointless or invalid without.
+    #[doc(hidden)]
     pub fn choose_option(&mut self, name: &str, value: Value) -> Result<()> {
         let companion = self.options.companion(name, &value);
         self.set_option(name, value)?;

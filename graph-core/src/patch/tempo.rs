@@ -20,17 +20,20 @@ impl NoteValue {
     }
 
     /// Those that a knob or a macro steps through, from the shortest to the longest.
+    #[doc(hidden)]
     pub fn steps() -> impl DoubleEndedIterator<Item = Self> {
         notes::STEPS.into_iter().map(Self::spelled)
     }
 
     /// The step that is nearest to a time in seconds or a rate in hertz, at a tempo. Without one, it is the step that
     /// a macro gives a parameter that follows the tempo, where it would give another this value.
+    #[doc(hidden)]
     pub fn nearest(value: f32, unit: Unit, bpm: Option<f64>) -> Self {
         Self::spelled(notes::nearest(notes::length_of(value, unit == Unit::Hertz, bpm.unwrap_or(notes::REFERENCE_BPM))))
     }
 
     /// As a time in seconds or a rate in hertz. It is the reverse of `nearest`.
+    #[doc(hidden)]
     pub fn value(self, unit: Unit, bpm: Option<f64>) -> f32 {
         notes::value_of(self.beats(), unit == Unit::Hertz, bpm.unwrap_or(notes::REFERENCE_BPM))
     }

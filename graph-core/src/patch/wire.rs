@@ -64,11 +64,13 @@ impl WireMacro {
     }
 
     /// The amount for a macro's value.
+    #[doc(hidden)]
     pub fn amount_at(self, position: f32) -> f32 {
         self.sweep().at(position)
     }
 
     /// The macro's value that comes nearest to an amount.
+    #[doc(hidden)]
     pub fn position_of(self, amount: f32) -> f32 {
         self.sweep().position_of(amount)
     }
@@ -90,6 +92,7 @@ impl Wire {
     }
 
     /// One wire that does what `earlier` and then this one do. `None` if macros set both amounts.
+    #[doc(hidden)]
     pub fn after(&self, earlier: &Self) -> Option<Self> {
         let scaled = |each: WireMacro, by: f32| WireMacro { min: each.min * by, max: each.max * by, ..each };
         let by_macro = match (earlier.by_macro, self.by_macro) {
@@ -102,6 +105,7 @@ impl Wire {
     }
 
     /// Whether the macro in this slot sets its amount.
+    #[doc(hidden)]
     pub fn follows(&self, slot: usize) -> bool {
         self.by_macro.is_some_and(|each| each.slot == slot)
     }

@@ -104,6 +104,7 @@ impl Processor {
 
     /// Whether a host may stop calling until sound or an event comes. All tails have ended, nobody watches, and
     /// nothing in the patch keeps time, so leaving out whole quanta of silence changes no later sample.
+    #[doc(hidden)]
     pub fn can_sleep(&self) -> bool {
         let is_busy = self.are_controls_new
             || self.update.is_some()

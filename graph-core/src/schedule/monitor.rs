@@ -81,11 +81,13 @@ impl Monitor {
     }
 
     /// The level that a `dynamics` hears in dBFS, or the short-term loudness that a `limiter` gives in LUFS.
+    #[doc(hidden)]
     pub fn level_db(&self) -> f32 {
         self.readings[1].load(Relaxed)
     }
 
     /// Where an LFO is in cycles, which wrap round after eight; or where a `replay` is in slices.
+    #[doc(hidden)]
     pub fn cycles(&self) -> f32 {
         self.readings[0].load(Relaxed)
     }
@@ -162,6 +164,7 @@ impl Scope {
     }
 
     /// How many frames it has recorded in all. The count wraps round.
+    #[doc(hidden)]
     pub fn written(&self) -> usize {
         self.written.load(Acquire)
     }

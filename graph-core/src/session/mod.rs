@@ -263,6 +263,7 @@ impl Session {
 
     /// Runs `change`, which replaces the patch and moves the processor's controls to the new one's values. The old
     /// patch does not hear those values: they take effect as the new one fades in. A restore made here fades too.
+    #[doc(hidden)]
     pub fn switch<T>(&self, change: impl FnOnce() -> T) -> T {
         /// Ends the switch even if `change` panics, or the controls would stay deaf.
         struct Open<'a>(&'a Session);
@@ -347,6 +348,7 @@ impl Session {
 
     /// Plays only one output of a node, or with `None` the whole patch again. The path holds the ids of the groups around
     /// the node, and then its own. This is no edit: it is neither saved nor undone.
+    #[doc(hidden)]
     pub fn listen(&self, output: Option<(Vec<String>, usize)>) {
         let mut document = self.document();
         if document.listened != output
@@ -361,6 +363,7 @@ impl Session {
     }
 
     /// What `listen` was given, for as long as that holds.
+    #[doc(hidden)]
     pub fn listened(&self) -> Option<(Vec<String>, usize)> {
         self.document().listened.clone()
     }

@@ -24,6 +24,7 @@ impl Session {
 
     /// Likewise for a node at any depth, with its path. Of a group's copies, the first is shown, and of its voices
     /// the one that was played last.
+    #[doc(hidden)]
     pub fn monitor_at(&self, path: &str, node: &Node) -> Option<Arc<Monitor>> {
         let (monitors, is_bus) = (&self.shared.live.lock().monitors, path == node.id && node.port() == Some(0));
         let host = match node.kind().role {
@@ -49,11 +50,13 @@ impl Session {
     }
 
     /// Presses a key from 0 to 127, or lets it go, as if a keyboard had.
+    #[doc(hidden)]
     pub fn play_key(&self, key: u8, is_down: bool) {
         self.shared.live.lock().bridge.keyboard.set(key, is_down);
     }
 
     /// The host's tempo, once it has given one.
+    #[doc(hidden)]
     pub fn bpm(&self) -> Option<f64> {
         Some(f64::from(self.shared.live.lock().bridge.bpm.load(Relaxed))).filter(|&bpm| bpm > 0.0)
     }
