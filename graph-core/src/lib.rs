@@ -34,6 +34,7 @@ mod export;
 mod format;
 mod kinds;
 mod limits;
+mod loudness;
 mod node;
 mod patch;
 pub mod picture;
@@ -69,5 +70,7 @@ pub use schedule::monitor::{Fault, Monitor, Scope};
 pub use session::{Session, View};
 pub use unit::Unit;
 
+#[doc(hidden)]
+pub use loudness::loudness;
 #[doc(hidden)]
 pub use node::catalogue::{Meaning, Picture, Role, Variant};

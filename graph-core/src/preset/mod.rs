@@ -4,6 +4,7 @@
 pub(crate) mod embed;
 mod factory;
 pub(crate) mod json;
+mod loader;
 pub(crate) mod read;
 mod read_node;
 pub(crate) mod text;

@@ -1,17 +1,15 @@
 //! Reads a preset's top level: its version, wires, macros and assets.
 
 use super::json::Json;
-use super::{VERSION, embed, read_node};
-use crate::audio::content::Content;
+use super::loader::Loader;
+use super::{VERSION, read_node};
 use crate::error::{Error, Result, quoted, refuse};
 use crate::limits;
-use crate::patch::asset::Asset;
 use crate::patch::macros::{Macro, MacroTarget};
 use crate::patch::node::Node;
 use crate::patch::{Patch, Target, Wire, WireMacro};
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::Path;
 
 /// Comes before anything else, as a newer format may have any fields.
 pub(crate) fn version(json: &Json) -> Result<()> {
@@ -49,8 +47,7 @@ fn words(json: &Json) -> Result<Patch> {
 
 pub(crate) fn patch(json: &Json, folder: &Path) -> Result<Patch> {
     version(json)?;
-    let mut loader = Loader { folder, budget: limits::DECODED.most, files: HashMap::new(), presets: HashMap::new() };
-    let mut patch = body(json, &mut loader)?;
+    let mut patch = body(json, &mut Loader::new(folder))?;
     patch.gather_assets()?;
     Ok(patch)
 }
@@ -170,47 +167,4 @@ fn read_macro(json: &Json, nodes: &HashMap<&str, &Node>) -> Result<Macro> {
         value: fields.optional("value", Json::float)?.unwrap_or(0.0),
         targets: fields.optional("targets", |json| json.each(target))?.unwrap_or_default(),
     })
-}
-
-/// Fetches what a preset refers to, each thing once.
-pub(super) struct Loader<'a> {
-    folder: &'a Path,
-    /// Bytes that the remaining assets may decode to.
-    budget: usize,
-    files: HashMap<PathBuf, Arc<Content>>,
-    presets: HashMap<String, Arc<Patch>>,
-}
-
-impl Loader<'_> {
-    pub(super) fn factory_preset(&mut self, name: &str) -> Result<Arc<Patch>> {
-        if !self.presets.contains_key(name) {
-            self.presets.insert(name.to_owned(), Arc::new(super::factory_named(name)?));
-        }
-        Ok(self.presets[name].clone())
-    }
-
-    /// Embedded data comes first, so that a preset sounds the same wherever it goes.
-    fn asset(&mut self, json: &Json) -> Result<Asset> {
-        let fields = json.fields("field", &["file", "encoding", "data"])?;
-        let file = fields.optional("file", Json::text)?.map(str::to_owned);
-        let mut asset = Asset { file, folder: self.folder.to_owned(), content: None };
-        if let Some(data) = fields.optional("data", Json::text)? {
-            let content = embed::decode(fields.required("encoding", Json::text)?, data, self.budget)?;
-            asset.content = Some(self.spend(content)?);
-        } else if asset.file.is_none() {
-            refuse!("it needs a \"file\" or \"data\"");
-        } else if let Some(path) = asset.locate() {
-            if !self.files.contains_key(&path) {
-                let content = self.spend(Content::open(&path, self.budget)?)?;
-                self.files.insert(path.clone(), content);
-            }
-            asset.content = self.files.get(&path).cloned();
-        }
-        Ok(asset)
-    }
-
-    fn spend(&mut self, content: Content) -> Result<Arc<Content>> {
-        self.budget = self.budget.checked_sub(content.bytes()).ok_or_else(|| limits::DECODED.exceeded())?;
-        Ok(Arc::new(content))
-    }
 }

@@ -1,11 +1,11 @@
 //! Reads one node of a preset, by its kind's tables.
 
 use super::json::{Fields, Json};
-use super::read::{self, Loader};
+use super::loader::Loader;
+use super::read;
 use crate::error::{Result, quoted, refuse};
 use crate::node::automation::{Event, METHODS};
-use crate::node::catalogue::Kind;
-use crate::node::catalogue::Role;
+use crate::node::catalogue::{Kind, Role};
 use crate::node::playback::Trigger;
 use crate::node::table::{Form, Knob, OptionSpec, Value};
 use crate::patch::node::Node;

@@ -1,6 +1,7 @@
 //! The control side: one patch, its history and its processor. Every host adapter is built around this.
 
 mod builder;
+mod document;
 mod engine;
 mod history;
 mod state;
@@ -14,10 +15,9 @@ use crate::patch::Patch;
 use crate::preset;
 use crate::render::bridge::ThreadBridge;
 use crate::render::processor::Processor;
-use crate::schedule::{MASTER, drive::Drive};
 use builder::Builder;
+use document::Document;
 use engine::{Engine, Monitors};
-use history::{History, Snapshot};
 use parking_lot::{Condvar, Mutex, MutexGuard};
 pub use state::View;
 use state::{Saved, Unreadable};
@@ -42,79 +42,6 @@ struct Shared {
 struct Live {
     bridge: Arc<ThreadBridge>,
     monitors: Monitors,
-}
-
-struct Document {
-    patch: Arc<Patch>,
-    report: Arc<Report>,
-    format: Format,
-    view: View,
-    /// The path of the node that alone is heard, and its output.
-    listened: Option<(Vec<String>, usize)>,
-    history: History,
-    /// The newest graph until the engine has it, and whether it is to start afresh.
-    unbuilt: Option<(Graph, bool)>,
-    unreadable: Option<Unreadable>,
-    restores: u64,
-    /// How many calls of `switch` are running.
-    open_switches: usize,
-    /// Whether the processor has yet to be told that a switch has ended.
-    must_post: bool,
-    is_closing: bool,
-}
-
-impl Document {
-    fn set(&mut self, patch: Arc<Patch>, is_cut: bool) -> Result<()> {
-        let (graph, report) = Graph::new(&patch, self.format)?;
-        // Moving or naming a node leaves the processor alone.
-        if is_cut || !patch.sounds_like(&self.patch) {
-            self.post(graph, &patch, is_cut);
-        }
-        (self.patch, self.report) = (patch, Arc::new(report));
-        Ok(())
-    }
-
-    /// Listening ends with a cut, and when the node is gone.
-    fn post(&mut self, graph: Graph, patch: &Patch, is_cut: bool) {
-        let alone = self.listened.as_ref().filter(|_| !is_cut).and_then(|(path, output)| {
-            let (mut graph, _) = Graph::new(&patch.listening_to(path, *output).ok()?, self.format).ok()?;
-            graph.vertices[MASTER].params[0].drive = Drive::Value(1.0);
-            Some(graph)
-        });
-        self.listened.take_if(|_| alone.is_none());
-        self.unbuilt = Some((alone.unwrap_or(graph), is_cut || self.unbuilt.as_ref().is_some_and(|unbuilt| unbuilt.1)));
-    }
-
-    fn snapshot(&self) -> Snapshot {
-        Snapshot { patch: self.patch.clone(), unreadable: self.unreadable.clone() }
-    }
-
-    /// Passes audio through, and keeps the state to be saved again as it is.
-    fn give_up(&mut self, saved: Arc<Saved>, error: Error) {
-        self.unreadable = Some(Unreadable { saved, error });
-        _ = self.set(Arc::default(), self.open_switches == 0);
-    }
-
-    /// Returns whether the state could be used.
-    fn try_state(&mut self, read: Result<(Patch, View)>, saved: Arc<Saved>) -> bool {
-        match read.and_then(|(patch, view)| self.set(Arc::new(patch), self.open_switches == 0).map(|()| view)) {
-            Ok(view) => (self.view, self.unreadable) = (view, None),
-            Err(error) => self.give_up(saved, error),
-        }
-        self.unreadable.is_none()
-    }
-
-    fn restore(&mut self, read: Result<(Patch, View)>, saved: Arc<Saved>) {
-        self.history.commit(&self.patch);
-        let (before, has_work) = (self.snapshot(), self.restores > 0 || !self.history.past.is_empty());
-        self.restores += 1;
-        if self.try_state(read, saved) {
-            self.history = History::default();
-        } else if has_work {
-            // The user can go back to what was there.
-            self.history.push(before);
-        }
-    }
 }
 
 impl Shared {
@@ -147,23 +74,9 @@ impl Shared {
 impl Session {
     /// `format` is what edits are checked against until the session is activated.
     pub fn new(patch: Patch, format: Format) -> Result<Self> {
-        let document = Document {
-            report: Arc::new(patch.check(format)?),
-            patch: Arc::new(patch),
-            format,
-            view: View::default(),
-            listened: None,
-            history: History::default(),
-            unbuilt: None,
-            unreadable: None,
-            restores: 0,
-            open_switches: 0,
-            must_post: false,
-            is_closing: false,
-        };
         let shared = Shared {
             engine: Mutex::new(None),
-            document: Mutex::new(document),
+            document: Mutex::new(Document::new(patch, format)?),
             live: Mutex::default(),
             wake: Condvar::new(),
         };

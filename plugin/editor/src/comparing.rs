@@ -3,7 +3,7 @@
 use crate::model::Model;
 use crate::{Control, Editor};
 use egui::{Button, Ui, vec2};
-use graph_core::{Audio, Patch, Result, Scope, Unit, picture};
+use graph_core::{Audio, Patch, Result, Scope, Unit, loudness};
 use std::collections::VecDeque;
 
 const KEPT_SECONDS: usize = 3;
@@ -21,7 +21,7 @@ pub(crate) struct Comparison {
 
 /// Sets a patch's Output so that it is as loud as another. Returns by how many decibels that has moved.
 fn match_level(patch: &mut Patch, other: &Patch, input: &Audio, bpm: Option<f64>) -> Result<f32> {
-    let (own, wanted) = (picture::loudness(patch, input, bpm)?, picture::loudness(other, input, bpm)?);
+    let (own, wanted) = (loudness(patch, input, bpm)?, loudness(other, input, bpm)?);
     let change = if own.min(wanted) > SILENCE_LUFS { ((wanted - own) * 10.0).round() / 10.0 } else { 0.0 };
     let (before, (lowest, highest)) = (patch.output_db, Control::Output.limits());
     patch.output_db = (before + change).clamp(lowest, highest);
