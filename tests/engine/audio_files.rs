@@ -16,6 +16,7 @@ fn irregular_wav_headers_give_the_same_audio() {
         ("a size of 0", with(40..44, &[0; 4])),
         ("the size that SoX streams with", with(40..44, &0x7fff_f000u32.to_le_bytes())),
         ("a wrong size for the whole", with(4..8, &[0; 4])),
+        ("a block's size that is twice what it should be", with(32..34, &[8, 0])),
         ("a trailing tag", [&clean[..], b"TAG", &[b' '; 125]].concat()),
         ("a tag after a streamed size", [&with(40..44, &[0xff; 4])[..], b"LIST\x04\0\0\0INFO"].concat()),
         ("zeros up to a sector's end", [&clean[..], &[0; 400]].concat()),
@@ -24,6 +25,25 @@ fn irregular_wav_headers_give_the_same_audio() {
         ("the format after the data", [&clean[..12], &clean[36..], &clean[12..36]].concat()),
     ];
     variants.iter().for_each(|(what, bytes)| assert!(decode(bytes) == decode(&clean), "{what}"));
+}
+
+#[test]
+fn twenty_four_bits_in_four_bytes_are_found_at_either_end() {
+    let packed = encode(&Folder::default(), "stereo", "-f wav -c pcm_s24le -bitexact");
+    let samples = packed[find(&packed, b"data") + 8..].as_chunks().0;
+    let words = samples.iter().map(|&[low, middle, high]| i32::from_le_bytes([0, low, middle, high]));
+    let places: [fn(i32) -> i32; 3] = [|word| word, |word| word >> 8, |word| word >> 8 & 0xff_ffff];
+    for (place, what) in places.into_iter().zip(["at the top", "under the sign", "under zeros"]) {
+        // Loud, and so quiet that the highest byte holds only the sign.
+        for shift in [0, 12] {
+            let words: Vec<i32> = words.clone().map(|word| word >> shift & !0xff).collect();
+            let data: Vec<u8> = words.iter().flat_map(|&word| place(word).to_le_bytes()).collect();
+            let format = [16, 0x2_0001, RATE, 8 * RATE, 24 << 16 | 8].map(u32::to_le_bytes).concat();
+            let file = [&b"RIFF\0\0\0\0WAVEfmt "[..], &format, b"data", &(data.len() as u32).to_le_bytes(), &data];
+            let left: Vec<f32> = words.iter().step_by(2).map(|&word| word as f32 / 2f32.powi(31)).collect();
+            assert!(decode(&file.concat()).unwrap().0[0] == left, "{what}, {shift} bits down");
+        }
+    }
 }
 
 #[test]

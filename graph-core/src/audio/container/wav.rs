@@ -15,6 +15,8 @@ use crate::error::Result;
 const EXTENSIBLE: u64 = 0xfffe;
 /// What follows the format's number in the GUID of B-format.
 const AMBISONIC: &[u8] = b"\0\0\x21\x07\xd3\x11";
+/// How far the samples are looked at to tell where 24 bits lie in four bytes.
+const MOST_PROBED_BYTES: u64 = 1 << 20;
 
 pub(super) fn open(source: &mut Source, first: u64, warnings: &mut Warnings) -> Result<Stream> {
     let framing = if source.read(first, 4)? == b"riff" { Framing::Wave64 } else { Framing::Riff };
@@ -55,7 +57,8 @@ pub(super) fn open(source: &mut Source, first: u64, warnings: &mut Warnings) -> 
         let end = bytes.map_or(u64::MAX, |bytes| start + bytes);
         mpeg::open(source, start, end, warnings)?.ok_or_else(|| bad_header("WAV", "its MPEG frames"))?
     } else {
-        let codec = codec(&format)?;
+        let probed_bytes = if has_spare_byte(&format) { bytes.unwrap_or(u64::MAX).min(MOST_PROBED_BYTES) } else { 0 };
+        let codec = codec(&format, source.read(start, probed_bytes as usize)?)?;
         if let Some(name) = foreign::bitstream(source.read(start, 1 << 14)?).filter(|_| le(&format, 14, 2) == 16) {
             return Err(foreign::codec_refusal(name));
         }
@@ -85,13 +88,32 @@ fn tag(format: &[u8]) -> u64 {
     le(format, if is_extensible(format) { 24 } else { 0 }, 2)
 }
 
-/// From a WAVEFORMATEX, which Matroska may hold too.
-pub(super) fn codec(format: &[u8]) -> Result<Codec> {
+/// A sample takes its share of a block, unless the bytes per second say that the block's size is what is wrong.
+fn sample_bytes(format: &[u8]) -> usize {
+    let (channels, needed) = (le(format, 2, 2).max(1), le(format, 14, 2).div_ceil(8));
+    let (stored, is_packed) = (le(format, 12, 2) / channels, le(format, 8, 4) == le(format, 4, 4) * channels * needed);
+    // Programs that keep 24 bits in four bytes often count only three for the bytes per second.
+    let is_padded = (needed..=8).contains(&stored) && (!is_packed || (needed, stored) == (3, 4));
+    (if is_padded { stored } else { needed }) as usize
+}
+
+/// Whether it has 24 bits in four bytes, and does not say at which end.
+fn has_spare_byte(format: &[u8]) -> bool {
+    !is_extensible(format) && (le(format, 14, 2), sample_bytes(format)) == (24, 4)
+}
+
+/// ALSA's recorder keeps 24 bits at the bottom, with zeros or the sign above them. Others keep them at the top.
+fn lies_at_top(sound: &[u8]) -> bool {
+    let mut samples = sound.as_chunks().0.iter();
+    let is_top_used = |&[_, _, high, top]: &[u8; 4]| top != 0 && (top != 0xff || high < 0x80);
+    samples.clone().all(|sample| sample[0] == 0) && samples.any(is_top_used)
+}
+
+/// From a WAVEFORMATEX, which Matroska may hold too, and as much of the sound's start as is at hand.
+pub(super) fn codec(format: &[u8], sound: &[u8]) -> Result<Codec> {
     let [channels, block_bytes, bits] = [2, 12, 14].map(|at| le(format, at, 2) as usize);
-    let (sample_rate, stored_bytes) = (le(format, 4, 4) as u32, block_bytes / channels.max(1));
-    let sample_bytes = if (bits.div_ceil(8)..=8).contains(&stored_bytes) { stored_bytes } else { bits.div_ceil(8) };
-    // ALSA's recorder keeps 24 bits at the bottom of four bytes, and says so with a plain header.
-    let spare_bits = if !is_extensible(format) && (bits, sample_bytes) == (24, 4) { 8 } else { 0 };
+    let (sample_rate, sample_bytes) = (le(format, 4, 4) as u32, sample_bytes(format));
+    let spare_bits = if has_spare_byte(format) && !lies_at_top(sound) { 8 } else { 0 };
     let pcm = |coding| Pcm { sample_rate, channels, coding, sample_bytes, spare_bits, big_endian: false }.codec();
     let mut codec = match tag(format) {
         1 if sample_bytes == 1 => pcm(Coding::Unsigned),
