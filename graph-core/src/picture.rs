@@ -1,10 +1,7 @@
 //! What nodes do, as numbers to draw. Each function runs the same formulas as the audio thread.
 
 use crate::audio::Audio;
-use crate::dsp::loudness::Loudness;
-use crate::dsp::{Block, QUANTUM, Span, mixing};
-use crate::error::Result;
-use crate::format::Format;
+use crate::dsp::mixing;
 use crate::kinds::control::lfo::Lfo;
 use crate::kinds::level::compressor::Compressor;
 use crate::kinds::level::dynamics::Dynamics;
@@ -16,7 +13,6 @@ use crate::kinds::time::reverb::Reverb;
 use crate::node::automation::Timeline;
 use crate::patch::Patch;
 use crate::patch::node::{Node, Param};
-use crate::session::Session;
 use num_complex::Complex64;
 use std::borrow::Cow;
 
@@ -37,6 +33,7 @@ pub fn frequency_response(node: &Node, values: &[f32], sample_rate: u32, hertz: 
 }
 
 /// Likewise for one of several outputs.
+#[doc(hidden)]
 pub fn output_response(
     node: &Node,
     output: usize,
@@ -63,11 +60,13 @@ pub fn compressor_curve(node: &Node, values: &[f32], levels: &[f32]) -> Option<V
 }
 
 /// What a `waveShaper` makes of each input, with its parameters at `values`.
+#[doc(hidden)]
 pub fn shaper_curve(node: &Node, values: &[f32], inputs: &[f32]) -> Option<Vec<f32>> {
     Some(node.typed::<WaveShaper>()?.shaped(&clamped(node, values, 48_000.0)?, inputs))
 }
 
 /// For a `reverb`, in seconds: its first reflection, when its tail is dense, and how long 500 Hz and 5 kHz take to die.
+#[doc(hidden)]
 pub fn reverb_times(node: &Node, values: &[f32]) -> Option<[f32; 4]> {
     node.typed::<Reverb>().and(clamped(node, values, 48_000.0)).map(|values| Reverb::times(&values))
 }
@@ -78,6 +77,7 @@ pub fn harmonics(node: &Node, count: usize) -> Option<Vec<(f32, f32)>> {
 }
 
 /// An `lfo`'s values from -1 to 1 at some phases, which count in cycles.
+#[doc(hidden)]
 pub fn lfo_values(node: &Node, cycles: &[f32]) -> Option<Vec<f32>> {
     node.typed::<Lfo>().map(|lfo| lfo.values(cycles))
 }
@@ -125,26 +125,4 @@ pub fn remix_matrix(node: &Node) -> Option<Matrix> {
 pub fn automation(param: &Param, times: &[f64]) -> Option<Vec<f32>> {
     let timeline = Timeline::new(param.value, &param.automation).ok()?;
     Some(times.iter().map(|&time| timeline.at(time) as f32).collect())
-}
-
-/// The short-term loudness in LUFS at which a patch ends when it plays some audio. The audio goes to the side chain too,
-/// and a chord is held meanwhile.
-pub fn loudness(patch: &Patch, input: &Audio, bpm: Option<f64>) -> Result<f32> {
-    let format = Format { sidechain: 2, ..Format::new(input.sample_rate, 2) };
-    let mut processor = Session::new(patch.clone(), format)?.activate(format)?;
-    processor.set_transport(true, bpm, Some(0.0));
-    [57, 60, 64].into_iter().for_each(|key| processor.midi(&[0x90, key, 100]));
-    let key = [0, input.channels.len().min(2) - 1].map(|channel| &input.channels[channel]);
-    let mut channels = key.map(Vec::clone);
-    processor.process(&mut channels, &key, 0..input.frames());
-    let (mut meter, mut scratch) = (Loudness::new(input.sample_rate.into(), 2), Box::default());
-    for (left, right) in channels[0].as_chunks().0.iter().zip(channels[1].as_chunks().0) {
-        meter.hear(
-            fearless_simd::Fallback::new(),
-            &[Block(*left), Block(*right)],
-            Span { offset: 0, len: QUANTUM },
-            &mut scratch,
-        );
-    }
-    Ok(meter.short_term())
 }
