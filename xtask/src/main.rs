@@ -2,6 +2,7 @@
 
 mod bundle;
 mod checks;
+mod cross;
 mod packages;
 mod shell;
 
@@ -18,6 +19,7 @@ cargo xtask COMMAND
   bundle       Build Weft.clap, Weft.vst3 and Weft.lv2 into target/bundled; takes --target TRIPLE
   install      Bundle, and put the plugins in your plugin folders
   dist         Make an archive with the plugins, the program and the presets, in target/dist
+  cross        Check other systems from Linux; takes any of windows (Wine), arm (QEMU) and macos (types only)
   bench        Time Weft beside web-audio-api-rs, and print the figures of docs/performance.md
   docs         Write the node reference again
   screenshots  Take the pictures in docs/images again
@@ -39,6 +41,7 @@ fn main() -> Result<()> {
         "bundle" => bundle::bundle(rest).map(drop),
         "install" => bundle::install(),
         "dist" => bundle::dist(),
+        "cross" => cross::cross(rest),
         "bench" => checks::bench(rest),
         "docs" => docs(),
         "screenshots" => checks::outside_ci("screenshots", &[]),

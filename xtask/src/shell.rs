@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 pub(crate) fn root() -> PathBuf {
     // `cargo run` sets this afresh, so it is right even if the checkout has moved since the build.
@@ -24,15 +24,33 @@ pub(crate) fn cargo() -> Command {
     command
 }
 
+/// Installs the standard library for `triple`, unless it is there.
+pub(crate) fn add_target(triple: &str) -> Result<()> {
+    let folder = read(Command::new("rustc").args(["--print", "target-libdir", "--target", triple]))?;
+    if Path::new(folder.trim()).is_dir() {
+        return Ok(());
+    }
+    run(Command::new("rustup").args(["target", "add", triple]))
+        .with_context(|| format!("install Rust's standard library for {triple}, and try again"))
+}
+
+/// Runs a command, and returns what it printed.
+pub(crate) fn read(command: &mut Command) -> Result<String> {
+    let output = command.stderr(Stdio::inherit()).output();
+    let output = output.with_context(|| format!("cannot run {}", command.get_program().display()))?;
+    ensure!(output.status.success(), "`{}` failed", words(command));
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
 pub(crate) fn run(command: &mut Command) -> Result<()> {
-    let words: Vec<_> = [command.get_program()]
-        .into_iter()
-        .chain(command.get_args())
-        .map(|word| word.to_string_lossy().into_owned())
-        .collect();
-    let status = command.status().with_context(|| format!("cannot run {}", words[0]))?;
-    ensure!(status.success(), "`{}` failed", words.join(" "));
+    let status = command.status().with_context(|| format!("cannot run {}", command.get_program().display()))?;
+    ensure!(status.success(), "`{}` failed", words(command));
     Ok(())
+}
+
+fn words(command: &Command) -> String {
+    let words = [command.get_program()].into_iter().chain(command.get_args());
+    words.map(|word| word.to_string_lossy()).collect::<Vec<_>>().join(" ")
 }
 
 pub(crate) fn exists(program: &str) -> bool {
