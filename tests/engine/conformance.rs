@@ -1,6 +1,7 @@
 //! Nulls against renders from the browsers; see tests/conformance/README.md.
 
 use graph_core::{Format, InstructionSet, preset};
+use std::collections::BTreeMap;
 use weft_tests::*;
 
 #[test]
@@ -8,6 +9,7 @@ fn every_case_nulls_on_every_instruction_set_at_every_block_size() {
     let folder = root().join("tests/conformance");
     let cases = std::fs::read_to_string(folder.join("cases.jsonl")).unwrap();
     assert_eq!(cases.lines().count(), 257);
+    let mut passed = BTreeMap::<&str, usize>::new();
     for case in cases.lines().map(|line| serde_json::from_str::<Json>(line).unwrap()) {
         let (name, path) =
             (case["name"].as_str().unwrap(), |key: &str| case[key].as_str().map(|name| folder.join(name)));
@@ -42,8 +44,18 @@ fn every_case_nulls_on_every_instruction_set_at_every_block_size() {
                     &format!("{name} on {} in {blocks:?}", instructions.name()),
                 );
             }
+            *passed.entry(instructions.name()).or_default() += 1;
         }
     }
+    passed.iter().for_each(|(set, count)| println!("{count} cases null on {set}"));
+    let in_every_processor = if cfg!(target_arch = "aarch64") {
+        "neon"
+    } else if cfg!(target_arch = "x86_64") {
+        "sse2"
+    } else {
+        "portable"
+    };
+    assert_eq!(passed.get(in_every_processor), Some(&257), "on {in_every_processor}");
 }
 
 #[test]

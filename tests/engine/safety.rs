@@ -1,6 +1,7 @@
-//! NaN, infinity and runaway loops.
+//! NaN, infinity, denormals and runaway loops.
 
 use graph_core::Fault;
+use std::hint::black_box;
 use weft_tests::*;
 
 const LIMIT: f64 = 15.85;
@@ -74,4 +75,44 @@ fn a_loud_signal_inside_the_graph_is_left_alone() {
         -120.0,
         "up and down",
     );
+}
+
+fn this_thread_flushes() -> bool {
+    black_box(black_box(f32::MIN_POSITIVE) / black_box(4.0)).to_bits() == 0
+}
+
+#[test]
+fn denormals_are_flushed_in_the_graph_and_the_hosts_flags_are_restored() {
+    on_every_instruction_set(|| {
+        // The filter's response falls to a half with every frame, so it passes through all 23 denormal powers of two.
+        let mut halving = effect("iir", json!({"feedforward": [1], "feedback": [1, -0.5]}));
+        halving.browser_exact = true;
+        let output = render(&halving, &impulse(1, 256, 0, 1.0)).remove(0);
+        assert!(!this_thread_flushes(), "the host's flags were changed");
+        assert_eq!(output[126], f32::MIN_POSITIVE);
+        assert!(output[127..].iter().all(|frame| frame.to_bits() == 0), "{:?}", &output[127..150]);
+    });
+}
+
+#[test]
+fn a_host_that_flushes_denormals_still_does_afterwards() {
+    /// The processor asks for the samples while it flushes, so the inner one is called as such a host would call it.
+    struct Nested {
+        inner: Rig,
+        samples: [f32; 8],
+        flushes: Vec<[bool; 2]>,
+    }
+    impl AsMut<[f32]> for Nested {
+        fn as_mut(&mut self) -> &mut [f32] {
+            let before = this_thread_flushes();
+            self.inner.play(&silence(1, 8));
+            self.flushes.push([before, this_thread_flushes()]);
+            &mut self.samples
+        }
+    }
+    let rig = || Rig::new(effect("gain", json!({})), 1);
+    let mut channels = [Nested { inner: rig(), samples: [0.5; 8], flushes: Vec::new() }];
+    rig().processor.process(&mut channels, &silence(0, 0), 0..8);
+    channels[0].flushes.dedup();
+    assert_eq!(channels[0].flushes, [[true, true]]);
 }

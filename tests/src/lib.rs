@@ -5,6 +5,7 @@ pub mod meters;
 pub mod process;
 pub mod random;
 pub mod rig;
+#[cfg(feature = "plugin")]
 pub mod screen;
 pub mod signal;
 

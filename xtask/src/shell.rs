@@ -38,8 +38,9 @@ pub(crate) fn add_target(triple: &str) -> Result<()> {
 pub(crate) fn read(command: &mut Command) -> Result<String> {
     let output = command.stderr(Stdio::inherit()).output();
     let output = output.with_context(|| format!("cannot run {}", command.get_program().display()))?;
-    ensure!(output.status.success(), "`{}` failed", words(command));
-    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+    let printed = String::from_utf8_lossy(&output.stdout).into_owned();
+    ensure!(output.status.success(), "`{}` failed\n{printed}", words(command));
+    Ok(printed)
 }
 
 pub(crate) fn run(command: &mut Command) -> Result<()> {

@@ -1,5 +1,6 @@
 //! Builds Weft for other systems and processors, and runs there what a Linux machine can emulate.
 
+mod arm;
 mod macos;
 mod toolchain;
 
@@ -7,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 
 type Check = fn() -> Result<()>;
 
-const SYSTEMS: &[(&str, Check)] = &[("macos", macos::run)];
+const SYSTEMS: &[(&str, Check)] = &[("arm", arm::run), ("macos", macos::run)];
 
 /// Checks the systems that are named, or all.
 pub(crate) fn cross(names: &[String]) -> Result<()> {
