@@ -98,7 +98,7 @@ fn the_nearest_note_value_is_found_by_ratio() {
 
 #[test]
 fn a_filter_whose_wire_stops_and_starts_sounds_the_same_however_that_falls_into_blocks() {
-    let nodes = json!({"steps": ["lfo", {"shape": "square", "rate": 23}], "f": ["filter", {"slope": 48, "Q": 4}]});
+    let nodes = json!({"steps": ["lfo", {"shape": "square", "frequency": 23}], "f": ["filter", {"slope": 48, "Q": 4}]});
     let (patch, input) = (patch(nodes, "in>f>out steps^2>f.frequency"), noise(2, 20_000, 1));
     let frame_by_frame = Rig::new(patch.clone(), 2).in_blocks(Blocks::Fixed(1)).play(&input);
     assert!(null_db(&render(&effect("filter", json!({"slope": 48, "Q": 4})), &input), &frame_by_frame) > -10.0);
