@@ -195,3 +195,27 @@ fn mix_and_output_are_saved_loaded_and_undone() {
     screen.settle();
     assert_eq!(levels(&screen), [0.25, -6.0]);
 }
+
+#[test]
+fn leaving_a_group_brings_back_the_view_as_it_was() {
+    let mut screen = chain();
+    select(&mut screen, &["eq", "amp"]);
+    screen.key(Modifiers::COMMAND, Key::G);
+    screen.drag(screen.title("out"), screen.title("out") + vec2(-150.0, 90.0));
+    let before = screen.rect("Node out");
+    enter(&mut screen, "group");
+    screen.click("Back to Patch");
+    assert!(screen.rect("Node out").min.distance(before.min) < 0.1, "{:?}, {before:?}", screen.rect("Node out"));
+}
+
+#[test]
+fn a_macro_on_a_gain_in_a_loop_reads_in_percent_also_as_a_groups_knob() {
+    let nodes = json!({"wait": ["delay", {"delayTime": 0.1}], "back": ["gain"], "wet": ["gain"]});
+    let echo = with_macro(preset_json(nodes, "in>wait>wet>out wait>back>wait"), 1, 0.5, "back.gain", json!([0, 0.8]));
+    let echo = with_macro(echo, 2, 0.5, "wet.gain", json!([0, 1]));
+    let texts = [1, 2].map(|slot| Control::Macro(slot).text(&parse(&echo), 0.5));
+    assert_eq!(texts, ["40%", "-6.0 dB"]);
+    let mut screen = Screen::new(effect("group", json!({"patch": echo})));
+    screen.fill("x macro1 value", "20");
+    assert_near(screen.param("x", "macro1").value.into(), 0.25, 1e-6, "the knob");
+}

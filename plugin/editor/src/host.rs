@@ -1,6 +1,6 @@
 //! What the editor needs from whatever it runs in.
 
-use crate::canvas::controls::target_taper;
+use crate::units::target_taper;
 use crate::widgets::taper::Taper;
 use graph_core::{MACROS, MacroTarget, Patch, Unit};
 

@@ -20,10 +20,12 @@ mod pasting;
 mod piano;
 mod picker;
 mod presets;
+mod reach;
 mod remembered;
 mod search;
 pub mod theme;
 mod top_bar;
+mod units;
 mod widgets;
 mod window_thread;
 
@@ -160,8 +162,7 @@ impl Editor {
     }
 
     /// Takes a file that was dropped at the pointer. A preset goes into the wire there as a group, or else is
-    /// loaded. Audio or an HRTF set goes to the node there if
-    /// that takes it, or else to a new convolver or panner.
+    /// loaded. Audio or an HRTF set goes to the node there if that takes it, or else to a new convolver or panner.
     pub fn drop_file(&mut self, ctx: &egui::Context, path: &Path) {
         if FileKind::Preset.matches(path) {
             if !self.canvas.drop_preset_on_wire(ctx, &mut self.model, path) {

@@ -1,8 +1,8 @@
 //! The host's parameters: 16 macros with their names and ranges, then mix, output gain and bypass. Within a
 //! group, the macros are that group's knobs.
 
-use crate::canvas::controls::target_taper;
 use crate::model::Model;
+use crate::units::target_taper;
 use crate::widgets::{caption, field, hints::hint, knob::Knob, named, pen::Pen, taper::Taper};
 use crate::{Control, Icon, edits, icon_button, modulation, names, theme};
 use egui::{

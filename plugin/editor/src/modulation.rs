@@ -1,7 +1,7 @@
 //! What a wire on a knob means: how deep it starts, and through what range it moves the knob.
 
-use crate::canvas::controls::taper_of;
 use crate::edits;
+use crate::units::taper_of;
 use crate::widgets::taper::Taper;
 use graph_core::{Meaning, Node, Patch, Result, Role, Target, Unit, Wire, WireMacro};
 

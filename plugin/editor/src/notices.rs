@@ -1,5 +1,6 @@
 //! Messages to the user. One about a node is shown at that node; the rest float over the canvas.
 
+use crate::canvas::VIEW_BUTTONS_WIDTH;
 use crate::model::Model;
 use crate::{Icon, icon_button, names, theme};
 use egui::{Align2, Area, Frame, Id, Order, Rect, RichText, Stroke, Ui, vec2};
@@ -8,6 +9,8 @@ use graph_core::{Error, Patch, Result};
 const ERROR_SECONDS: f64 = 12.0;
 const INFO_SECONDS: f64 = 5.0;
 const MOST_FLOATING: usize = 3;
+const LEAST_WIDTH: f32 = 400.0;
+const MOST_WIDTH: f32 = 860.0;
 
 struct Notice {
     message: Error,
@@ -73,13 +76,16 @@ pub(crate) fn show(ui: &Ui, model: &mut Model, area: Rect) {
     if floating.is_empty() && unreadable.is_none() {
         return;
     }
-    let width = (area.width() - 120.0).min(560.0);
+    // Where there is room they stand beside the view's buttons, on the strip that a fitted patch leaves free.
+    let beside = area.with_min_x(area.left() + VIEW_BUTTONS_WIDTH).shrink2(vec2(8.0, 4.0));
+    let room = if beside.width() >= LEAST_WIDTH { beside } else { area.shrink2(vec2(50.0, 48.0)) };
+    let width = (room.width() - 22.0).min(MOST_WIDTH);
     let card = |colour| Frame::popup(ui.style()).stroke(Stroke::new(1.0, colour)).inner_margin(10);
     let place = |id: Id, bottom: f32| {
         let place = Area::new(id).order(Order::Foreground).pivot(Align2::CENTER_BOTTOM);
-        place.fixed_pos(egui::pos2(area.center().x, bottom)).default_width(width)
+        place.fixed_pos(egui::pos2(room.center().x, bottom)).default_width(width)
     };
-    let mut bottom = area.bottom() - 48.0;
+    let mut bottom = room.bottom();
     let pointer = ui.ctx().pointer_latest_pos();
     for (row, &index) in floating.iter().rev().take(MOST_FLOATING).enumerate() {
         let Some(notice) = model.notices.list.get_mut(index) else { continue };

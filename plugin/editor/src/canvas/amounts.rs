@@ -1,9 +1,9 @@
 //! Setting a wire's amount: by the ring around its knob, by typing the range that results, and in the wire's menu.
 
-use super::controls::taper_of;
 use super::param_menu;
 use crate::faces::CardView;
 use crate::model::Model;
+use crate::units::taper_of;
 use crate::widgets::{field, knob::dragged_value, named};
 use crate::{edits, modulation, names, theme};
 use egui::{Align2, CursorIcon, Rect, Role, Sense, Ui};

@@ -4,6 +4,7 @@ use super::scene::Item;
 use super::{amounts, param_menu};
 use crate::faces::{self, CardView};
 use crate::macro_strip::DraggedMacro;
+use crate::units::taper_of;
 use crate::widgets::field::Typed;
 use crate::widgets::{
     field,
@@ -13,7 +14,7 @@ use crate::widgets::{
 use crate::widgets::{hints::hint, named};
 use crate::{Icon, names, theme};
 use egui::{Align2, Popup, Rect, Response, Role, Sense, Vec2, pos2, vec2};
-use graph_core::{Form, MacroTarget, Node, NoteValue, OptionSpec, Patch, Target, Unit, Value};
+use graph_core::{Form, Node, NoteValue, OptionSpec, Unit, Value};
 
 pub(super) fn show(view: &mut CardView, item: Item, rect: Rect) {
     if !view.ui.is_rect_visible(rect) {
@@ -28,35 +29,6 @@ pub(super) fn show(view: &mut CardView, item: Item, rect: Rect) {
         Item::Dial(spec) => dial(view, rect, spec),
         Item::Chip(spec) => chip(view, rect, spec),
     }
-}
-
-/// A gain or a constant that only feeds one sort of parameter is an amount of that, and is shown in its unit.
-pub(crate) fn taper_of(patch: &Patch, node: &Node, index: usize) -> Taper {
-    let (spec, mut targets) = (&node.param_specs()[index], patch.macros.iter().flat_map(|each| &each.targets));
-    let mut own = Taper::of(spec.range);
-    own.is_stepped = node.params()[index].sync.is_some()
-        && targets.any(|target| target.node == node.id && target.param == spec.name);
-    if let Some((body, target)) = node.body().zip(node.knob(index).and_then(|each| each.targets.first())) {
-        return target_taper(body, target).map_or(own, |inner| own.speaking_of(target, inner));
-    }
-    if !node.kind().is_amount {
-        return own;
-    }
-    let mut depths = patch.wires.iter().filter(|wire| wire.from == node.id).map(|wire| {
-        let (Target::Param(name), Some(sink)) = (&wire.target, patch.node(&wire.to)) else { return None };
-        let is_plain = (wire.amount, wire.is_log, wire.by_macro) == (1.0, false, None);
-        Some(Taper::depth(sink.param_specs()[sink.param_index(name).ok().filter(|_| is_plain)?].range))
-    });
-    depths
-        .next()
-        .flatten()
-        .filter(|first| depths.all(|other| other.is_some_and(|other| other.unit == first.unit)))
-        .unwrap_or(own)
-}
-
-pub(crate) fn target_taper(patch: &Patch, target: &MacroTarget) -> Option<Taper> {
-    let node = patch.node(&target.node)?;
-    Some(taper_of(patch, node, node.param_index(&target.param).ok()?))
 }
 
 /// The places of a knob, its name and its value in a cell: one above the other, or in a low cell side by side.

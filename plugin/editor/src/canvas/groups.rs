@@ -77,8 +77,10 @@ impl Canvas {
         (self.selected_wire, self.inspected, self.palette, self.loop_offer) = (None, None, None, None);
         (self.drag, self.selection) = (Drag::None, Default::default());
         if let Some((id, camera, is_fitted)) = self.outer_views.drain(depth.min(self.outer_views.len())..).next() {
-            (self.camera.centre, self.camera.zoom, self.is_fitted) = (camera.centre, camera.zoom, is_fitted);
-            (self.selection, self.must_fit) = ([id].into(), is_fitted);
+            let screen = self.camera.screen;
+            self.must_fit = is_fitted && screen.height() != camera.screen.height();
+            (self.camera, self.is_fitted, self.selection) = (camera, is_fitted, [id].into());
+            self.camera.resize(screen);
         }
         for id in &model.groups[self.outer_views.len()..] {
             self.outer_views.push((id.clone(), self.camera, self.is_fitted));

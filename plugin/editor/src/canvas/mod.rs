@@ -9,6 +9,7 @@ pub(crate) mod commands;
 pub(crate) mod controls;
 mod groups;
 pub(crate) mod levels;
+mod menus;
 mod moving;
 pub(crate) mod param_menu;
 pub(crate) mod room;
@@ -37,6 +38,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use wiring::{Dangling, LoopOffer};
 
+/// What the buttons at the bottom left take of the canvas's foot.
+pub(crate) const VIEW_BUTTONS_WIDTH: f32 = 232.0;
 const GRID: f32 = 24.0;
 /// How near the pointer must be to a wire, in points on the screen.
 const WIRE_REACH: f32 = 7.0;
@@ -183,7 +186,8 @@ impl Canvas {
             self.show_contents(ui, model, &scene, path);
         }
         self.show_listening(ui, model);
-        hints::show(ui, area);
+        let has_notice = model.notices.all().any(|message| !model.is_shown_at_node(message));
+        hints::show(ui, area.with_min_x(area.left() + VIEW_BUTTONS_WIDTH), has_notice);
         if model.session.state_error().is_none() {
             self.show_hint(ui, &scene);
         }

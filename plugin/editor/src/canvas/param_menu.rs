@@ -1,7 +1,7 @@
 //! What a right click on a knob offers: a macro, the tempo, and automation.
 
-use super::controls::taper_of;
 use crate::model::Model;
+use crate::units::taper_of;
 use crate::{edits, names};
 use egui::Ui;
 use graph_core::{Event, MACROS, MacroTarget, Node, NoteValue, Unit};

@@ -2,7 +2,8 @@
 
 use super::Canvas;
 use crate::model::Model;
-use graph_core::{Family, Node, Patch, Role, Value};
+use crate::reach::{Direction, reached};
+use graph_core::{Family, Patch, Role, Value};
 use std::collections::BTreeSet;
 
 /// Leaves room for a chord of four voices at full scale.
@@ -10,26 +11,14 @@ const CHORD_GAIN: f32 = 0.25;
 
 type Ids = BTreeSet<String>;
 
-/// The seeds and all that they lead to, along the wires or against them, by way of nodes that pass.
-fn reached(patch: &Patch, mut ids: Ids, is_forwards: bool, passes: impl Fn(&Node) -> bool) -> Ids {
-    let mut waiting: Vec<String> = ids.iter().cloned().collect();
-    while let Some(id) = waiting.pop() {
-        let ends =
-            patch.wires.iter().map(|wire| if is_forwards { (&wire.from, &wire.to) } else { (&wire.to, &wire.from) });
-        let next = ends.filter(|end| *end.0 == id && patch.node(&id).is_some_and(&passes)).map(|end| end.1);
-        waiting.extend(next.filter(|&next| ids.insert(next.clone())).cloned());
-    }
-    ids
-}
-
 /// A key alone is no voice. With it go what it and its envelopes move, and all that makes the sound of those.
 fn whole_voice(patch: &Patch, selection: &Ids) -> Ids {
-    let with =
-        |has: fn(&Node) -> bool| patch.nodes.iter().filter(|node| has(node)).map(|node| node.id.clone()).collect();
-    let keys = selection & &with(|node| node.kind().role == Role::Keys);
-    let played = reached(patch, keys, true, |node| node.kind().family == Family::Control);
-    let buses: Ids = with(|node| node.kind().family == Family::Bus);
-    &(selection | &reached(patch, played, false, |node| node.kind().family != Family::Bus)) - &buses
+    let is_of = |family: Family, id: &str| patch.node(id).is_some_and(|node| node.kind().family == family);
+    let selected = selection.iter().map(String::as_str);
+    let keys = selected.clone().filter(|id| patch.node(id).is_some_and(|node| node.kind().role == Role::Keys));
+    let played = reached(patch, keys, Direction::Forwards, |id| is_of(Family::Control, id));
+    let voice = reached(patch, played, Direction::Backwards, |id| !is_of(Family::Bus, id));
+    selected.chain(voice).filter(|id| !is_of(Family::Bus, id)).map(str::to_owned).collect()
 }
 
 impl Canvas {

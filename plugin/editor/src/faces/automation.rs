@@ -1,7 +1,7 @@
 //! A parameter's automation as a line with points that can be dragged, added and removed.
 
 use super::{CardView, locate, plot};
-use crate::canvas::controls::taper_of;
+use crate::units::taper_of;
 use crate::widgets::field::widen;
 use crate::{names, theme};
 use egui::{Align2, Pos2, Rect, Vec2};

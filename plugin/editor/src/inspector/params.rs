@@ -2,9 +2,10 @@
 
 use super::options::typed_numbers;
 use super::{row, seconds};
-use crate::canvas::{controls::taper_of, param_menu};
+use crate::canvas::param_menu;
 use crate::faces::automation::point_of;
 use crate::model::Model;
+use crate::units::taper_of;
 use crate::widgets::{field, taper::Taper};
 use crate::{Icon, icon_button, names};
 use egui::{Popup, Ui};

@@ -15,10 +15,10 @@ pub(crate) fn hint(response: Response, text: &str) -> Response {
     response
 }
 
-/// At the foot of the canvas, or at its head while the pointer is down there.
-pub(crate) fn show(ui: &Ui, canvas: Rect) {
-    let foot = Rect::from_min_max(canvas.left_bottom() + vec2(232.0, -38.0), canvas.right_bottom() - vec2(16.0, 8.0));
-    let is_near = ui.ctx().pointer_latest_pos().is_some_and(|at| at.y > foot.top() - 70.0);
+/// At the foot of the canvas, or at its head while the pointer or a notice is down there.
+pub(crate) fn show(ui: &Ui, canvas: Rect, is_foot_taken: bool) {
+    let foot = Rect::from_min_max(canvas.left_bottom() + vec2(0.0, -38.0), canvas.right_bottom() - vec2(16.0, 8.0));
+    let is_near = is_foot_taken || ui.ctx().pointer_latest_pos().is_some_and(|at| at.y > foot.top() - 70.0);
     let line = foot.translate(vec2(0.0, if is_near { canvas.top() + 44.0 - foot.top() } else { 0.0 }));
     let Some(text) = ui.data_mut(|data| data.remove_temp::<String>(slot())).filter(|text| !text.is_empty()) else {
         return;
