@@ -20,6 +20,7 @@ pub struct Instance {
     player: Mutex<Option<Player>>,
     activity: Arc<Activity>,
     told: Mutex<Told>,
+    is_instrument: bool,
     is_offline: AtomicBool,
     is_dirty: AtomicBool,
     is_restored: AtomicBool,
@@ -27,21 +28,24 @@ pub struct Instance {
     was_faded: AtomicBool,
 }
 
+fn synth() -> Patch {
+    preset::factory_named("poly-synth").expect("factory presets are tested")
+}
+
 impl Instance {
     /// Starts from the user's default preset. Mono and stereo have a side chain as wide as themselves.
     pub fn new(channels: usize) -> Arc<Self> {
         let mut format = Format::new(48_000, channels);
         format.sidechain = if channels <= 2 { channels } else { 0 };
-        Self::around(Session::with_default_patch(format))
+        Self::around(Session::with_default_patch(format), false)
     }
 
     /// In stereo, and starts from a synth, as the user's default is for an effect.
     pub fn instrument() -> Arc<Self> {
-        let synth = preset::factory_named("poly-synth").and_then(|synth| Session::new(synth, Format::new(48_000, 2)));
-        Self::around(synth.expect("factory presets are tested"))
+        Self::around(Session::new(synth(), Format::new(48_000, 2)).expect("factory presets are tested"), true)
     }
 
-    fn around(session: Session) -> Arc<Self> {
+    fn around(session: Session, is_instrument: bool) -> Arc<Self> {
         let session = Arc::new(session);
         Arc::new(Self {
             controls: Arc::new(Controls::new(&session.patch())),
@@ -52,8 +56,18 @@ impl Instance {
             is_dirty: false.into(),
             is_restored: false.into(),
             was_faded: true.into(),
+            is_instrument,
             session,
         })
+    }
+
+    /// What a new instance of its sort would start from.
+    pub fn default_patch(&self) -> Patch {
+        if self.is_instrument {
+            synth()
+        } else {
+            Patch::clone(&Session::with_default_patch(self.session.format()).patch())
+        }
     }
 
     fn format_at(&self, sample_rate: f64) -> Format {

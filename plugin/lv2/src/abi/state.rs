@@ -53,7 +53,7 @@ unsafe extern "C" fn restore(
         plugin.instance.restore(|| {
             if text.is_empty() {
                 // LV2 says so. Unlike a restore, this can be undone: a preset of port values alone comes here too.
-                _ = session.replace(plugin.layout.instance().session.patch().as_ref().clone());
+                _ = session.replace(plugin.instance.default_patch());
                 session.end_gesture();
             } else {
                 session.restore_wrapped(bytes.to_vec(), String::from_utf8(text.to_vec()).map_err(Error::new));
