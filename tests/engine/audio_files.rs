@@ -32,18 +32,18 @@ fn twenty_four_bits_in_four_bytes_are_found_at_either_end() {
     let packed = encode(&Folder::default(), "stereo", "-f wav -c pcm_s24le -bitexact");
     let samples = packed[find(&packed, b"data") + 8..].as_chunks().0;
     let words = samples.iter().map(|&[low, middle, high]| i32::from_le_bytes([0, low, middle, high]));
-    let places: [fn(i32) -> i32; 3] = [|word| word, |word| word >> 8, |word| word >> 8 & 0xff_ffff];
-    for (place, what) in places.into_iter().zip(["at the top", "under the sign", "under zeros"]) {
-        // Loud, and so quiet that the highest byte holds only the sign.
-        for shift in [0, 12] {
-            let words: Vec<i32> = words.clone().map(|word| word >> shift & !0xff).collect();
-            let data: Vec<u8> = words.iter().flat_map(|&word| place(word).to_le_bytes()).collect();
-            let format = [16, 0x2_0001, RATE, 8 * RATE, 24 << 16 | 8].map(u32::to_le_bytes).concat();
-            let file = [&b"RIFF\0\0\0\0WAVEfmt "[..], &format, b"data", &(data.len() as u32).to_le_bytes(), &data];
-            let left: Vec<f32> = words.iter().step_by(2).map(|&word| word as f32 / 2f32.powi(31)).collect();
-            assert!(decode(&file.concat()).unwrap().0[0] == left, "{what}, {shift} bits down");
-        }
-    }
+    let read = |place: fn(i32) -> i32| {
+        let data: Vec<u8> = words.clone().flat_map(|word| place(word).to_le_bytes()).collect();
+        let format = [16, 0x2_0001, RATE, 8 * RATE, 24 << 16 | 8].map(u32::to_le_bytes).concat();
+        let size = (data.len() as u32).to_le_bytes();
+        decode(&[&b"RIFF\0\0\0\0WAVEfmt "[..], &format, b"data", &size, &data].concat()).unwrap()
+    };
+    let expected = decode(&packed).unwrap();
+    assert!(read(|word| word) == expected, "at the top");
+    assert!(read(|word| word >> 8) == expected, "under the sign");
+    assert!(read(|word| word >> 8 & 0xff_ffff) == expected, "under zeros");
+    // Quiet sound at the top looks like loud sound of 16 bits at the bottom.
+    assert!(read(|word| word >> 8 & !0xff).1.unwrap().contains("either end"));
 }
 
 #[test]

@@ -151,7 +151,7 @@ fn codec(entry: &[u8]) -> Result<Codec> {
         b"A_PCM/INT/LIT" => pcm(integer, false),
         b"A_PCM/INT/BIG" => pcm(integer, true),
         b"A_PCM/FLOAT/IEEE" => pcm(Coding::Float, false),
-        b"A_MS/ACM" => wav::codec(private, &[]),
+        b"A_MS/ACM" => wav::codec(private, false),
         b"A_MPEG/L1" | b"A_MPEG/L2" | b"A_MPEG/L3" => Ok(symphonia::mpeg()),
         b"A_VORBIS" => vorbis::laced_codec(private),
         b"A_OPUS" => opus::codec(private),

@@ -57,8 +57,9 @@ pub(super) fn open(source: &mut Source, first: u64, warnings: &mut Warnings) -> 
         let end = bytes.map_or(u64::MAX, |bytes| start + bytes);
         mpeg::open(source, start, end, warnings)?.ok_or_else(|| bad_header("WAV", "its MPEG frames"))?
     } else {
-        let probed_bytes = if has_spare_byte(&format) { bytes.unwrap_or(u64::MAX).min(MOST_PROBED_BYTES) } else { 0 };
-        let codec = codec(&format, source.read(start, probed_bytes as usize)?)?;
+        let probed_bytes = bytes.unwrap_or(u64::MAX).min(MOST_PROBED_BYTES) as usize;
+        let is_at_top = has_spare_byte(&format) && lies_at_top(source.read(start, probed_bytes)?, warnings);
+        let codec = codec(&format, is_at_top)?;
         if let Some(name) = foreign::bitstream(source.read(start, 1 << 14)?).filter(|_| le(&format, 14, 2) == 16) {
             return Err(foreign::codec_refusal(name));
         }
@@ -103,17 +104,26 @@ fn has_spare_byte(format: &[u8]) -> bool {
 }
 
 /// ALSA's recorder keeps 24 bits at the bottom, with zeros or the sign above them. Others keep them at the top.
-fn lies_at_top(sound: &[u8]) -> bool {
-    let mut samples = sound.as_chunks().0.iter();
-    let is_top_used = |&[_, _, high, top]: &[u8; 4]| top != 0 && (top != 0xff || high < 0x80);
-    samples.clone().all(|sample| sample[0] == 0) && samples.any(is_top_used)
+fn lies_at_top(sound: &[u8], warnings: &mut Warnings) -> bool {
+    let samples = sound.as_chunks().0;
+    if samples.iter().any(|&[low, ..]: &[u8; 4]| low != 0) {
+        return false;
+    }
+    let is_top_used = samples.iter().any(|&[_, _, high, top]| top != 0 && (top != 0xff || high < 0x80));
+    if !is_top_used {
+        warnings.add(
+            "its 24 bits may lie at either end of their four bytes, and are read as ALSA writes them; if that is loud or \
+             distorted, save it as 24-bit or float WAV",
+        );
+    }
+    is_top_used
 }
 
-/// From a WAVEFORMATEX, which Matroska may hold too, and as much of the sound's start as is at hand.
-pub(super) fn codec(format: &[u8], sound: &[u8]) -> Result<Codec> {
+/// From a WAVEFORMATEX, which Matroska may hold too.
+pub(super) fn codec(format: &[u8], is_at_top: bool) -> Result<Codec> {
     let [channels, block_bytes, bits] = [2, 12, 14].map(|at| le(format, at, 2) as usize);
     let (sample_rate, sample_bytes) = (le(format, 4, 4) as u32, sample_bytes(format));
-    let spare_bits = if has_spare_byte(format) && !lies_at_top(sound) { 8 } else { 0 };
+    let spare_bits = if has_spare_byte(format) && !is_at_top { 8 } else { 0 };
     let pcm = |coding| Pcm { sample_rate, channels, coding, sample_bytes, spare_bits, big_endian: false }.codec();
     let mut codec = match tag(format) {
         1 if sample_bytes == 1 => pcm(Coding::Unsigned),
