@@ -27,6 +27,8 @@ pub static KINDS: &[&Kind] = &[
     &level::limiter::KIND,
     &level::wave_shaper::KIND,
     &level::compressor::KIND,
+    #[cfg(test)]
+    &level::rectifier::KIND,
     &filter::multimode::KIND,
     &filter::equalizer::KIND,
     &filter::crossover::KIND,
