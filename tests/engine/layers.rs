@@ -3,8 +3,8 @@
 use std::path::Path;
 
 /// Each module may use those before it, except as `FORBIDDEN` says.
-const LAYERS: [&str; 10] =
-    ["dsp", "audio", "node", "kinds", "patch", "preset", "schedule", "compile", "render", "session"];
+const LAYERS: [&str; 11] =
+    ["dsp", "audio", "node", "kinds", "patch", "preset", "schedule", "compile", "render", "session", "export"];
 const FORBIDDEN: [(&str, &str); 6] = [
     ("schedule", "kinds"),
     ("schedule", "patch"),
@@ -17,8 +17,9 @@ const FORBIDDEN: [(&str, &str); 6] = [
 /// The code under a folder, without its tests.
 fn code(path: &Path) -> String {
     match std::fs::read_dir(path) {
+        _ if path.is_file() && path.extension() != Some("rs".as_ref()) => String::new(),
         Ok(entries) => entries.map(|entry| code(&entry.unwrap().path())).collect(),
-        Err(_) => std::fs::read_to_string(path).unwrap().split("#[cfg(test)]").next().unwrap().to_owned(),
+        Err(_) => std::fs::read_to_string(path).unwrap().split("#[cfg(test)]\nmod ").next().unwrap().to_owned(),
     }
 }
 

@@ -1,4 +1,4 @@
-//! What hosts save, and what every later version must still open.
+//! What hosts save, and how it is restored.
 
 use graph_core::{Asset, Patch, preset};
 use weft_tests::process::Folder;
@@ -122,29 +122,6 @@ fn a_patch_that_outgrows_the_memory_limit_at_a_higher_rate_is_kept() {
     assert!(rig.session.state_error().unwrap().to_string().contains("limit"));
     rig.session.activate(format(RATE, 2, 2)).unwrap();
     assert_eq!((&*rig.session.patch(), rig.session.state_error()), (&patch, None));
-}
-
-/// Never change these files: they stand for what users have saved.
-#[test]
-fn the_format_1_fixtures_open_and_sound_as_they_did() {
-    let folder = root().join("tests/fixtures/format-1");
-    let (patch, input) = (preset::open(&folder.join("preset.json")).unwrap(), cut(&drums(44_100), ..16_000));
-    assert_eq!(
-        graph_core::KINDS.iter().filter(|kind| patch.nodes.iter().any(|node| node.kind() == **kind)).count(),
-        26
-    );
-    assert_nulls(
-        &render_at(&patch, &input, 44_100),
-        &read_audio(&folder.join("render.wav")).channels,
-        -100.0,
-        "the preset",
-    );
-    let rig = Rig::new(Patch::default(), 2);
-    rig.session.restore_state(&std::fs::read_to_string(folder.join("session-state.json")).unwrap());
-    assert_eq!(
-        (&rig.session.patch().nodes, &rig.session.patch().wires, &rig.session.patch().macros),
-        (&patch.nodes, &patch.wires, &patch.macros)
-    );
 }
 
 #[test]

@@ -1,8 +1,9 @@
 //! What a host has saved is never lost, in whatever condition it comes back.
 
-use crate::drivers::{Clap, Cue, Driver, Lv2, Vst3};
+use crate::drivers::{Block, Clap, Cue, Driver, INSTRUMENT, Lv2, Vst3};
 use crate::plugins::{chain, fader};
 use weft_tests::process::isolated;
+use weft_tests::saved::{BPM, KEYS, ROUNDING_DB, Saved, perform};
 use weft_tests::*;
 
 crate::in_every_format!(
@@ -142,6 +143,55 @@ fn host_states_of_format_1_open_and_sound_as_they_did() {
             -100.0,
             file,
         );
+    }
+    isolated(|_| (), |_| _ = (check::<Clap>("clap.state"), check::<Vst3>("vst3.state"), check::<Lv2>("lv2.state")));
+}
+
+/// The patch in a plugin's state: LV2 has Weft's text as it is, and the others have it as a string in their JSON.
+fn patch_in(state: &[u8]) -> Json {
+    let json_at =
+        |at: usize| serde_json::Deserializer::from_slice(&state[at..]).into_iter::<Json>().next().unwrap().unwrap();
+    let text = match find(state, r#""{\"weft\""#) {
+        Some(at) => serde_json::from_str(json_at(at).as_str().unwrap()).unwrap(),
+        None => json_at(find(state, r#"{"weft""#).unwrap()),
+    };
+    let mut patch = text["patch"].clone();
+    patch["weft"].take();
+    patch
+}
+
+/// Plays `KEYS`. The LV2 instrument has no ports for an input or a side chain.
+fn play_saved(plugin: &mut impl Driver, has_inputs: bool) -> Channels {
+    perform(|input, sidechain| {
+        let mut output = silence(2, 0);
+        for range in Blocks::Fixed(441).ranges(input[0].len()) {
+            let mut block = Block::new(cut(input, range.clone()), cut(sidechain, range.clone()));
+            let keys = KEYS.into_iter().filter(|key| range.contains(&key.0));
+            block.cues = keys.map(|(frame, key, is_down)| (frame - range.start, Cue::Key(key, is_down))).collect();
+            block.song = (BPM, range.start as f64 / f64::from(RATE) * BPM / 60.0);
+            if !has_inputs {
+                block.sidechain.clear();
+                block.rewire = |buses| buses[0].clear();
+            }
+            plugin.process(&mut block);
+            output = joined(output, block.output);
+        }
+        (output, plugin.latency())
+    })
+}
+
+/// Never change these files either. Their patches have macro 1 at 0, and only the host's parameter has its value.
+#[test]
+fn host_states_of_format_2_open_whole_and_sound_as_they_did() {
+    fn check<D: Driver>(file: &str) {
+        for (saved, class) in [(Saved::EFFECT, 2), (Saved::INSTRUMENT, INSTRUMENT)] {
+            let (mut plugin, state) = (D::new(class, RATE), std::fs::read(saved.path(file)).unwrap());
+            plugin.load(&state);
+            plugin.activate();
+            let played = play_saved(&mut plugin, class != INSTRUMENT || file != "lv2.state");
+            assert_nulls(&played, &saved.render(), ROUNDING_DB, &format!("{saved:?} {file}"));
+            assert!(patch_in(&plugin.save()) == patch_in(&state), "{saved:?} {file} is saved again otherwise");
+        }
     }
     isolated(|_| (), |_| _ = (check::<Clap>("clap.state"), check::<Vst3>("vst3.state"), check::<Lv2>("lv2.state")));
 }

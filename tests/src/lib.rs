@@ -5,6 +5,7 @@ pub mod meters;
 pub mod process;
 pub mod random;
 pub mod rig;
+pub mod saved;
 pub mod screen;
 pub mod signal;
 
