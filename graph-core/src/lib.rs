@@ -74,3 +74,6 @@ pub use unit::Unit;
 pub use loudness::loudness;
 #[doc(hidden)]
 pub use node::catalogue::{Meaning, Picture, Role, Variant};
+
+// It is promised. A monitor holds only atomics, but `AtomicF32` does not tell the compiler that those are safe.
+impl std::panic::UnwindSafe for Monitor {}
