@@ -1,7 +1,7 @@
 //! Grouping and ungrouping change nothing that can be heard.
 
 use crate::properties::{assert_alike, each_patch, input, play};
-use graph_core::{Family, Patch, preset};
+use graph_core::{Family, Macro, Patch, Target, Wire, WireMacro, preset};
 use std::cell::Cell;
 use weft_tests::*;
 
@@ -65,7 +65,7 @@ fn every_factory_preset_keeps_its_tail_and_its_macros_through_grouping_and_back(
         back.ungroup(&id).unwrap();
         assert!(through(&[&flat, &grouped, &back], &input) == through(&[&flat; 3], &input), "{name}");
         // The amount of a wire that has a macro is only where that macro last left it.
-        let plain = |mut wire: graph_core::Wire| {
+        let plain = |mut wire: Wire| {
             wire.amount = if wire.by_macro.is_some() { 1.0 } else { wire.amount };
             wire
         };
@@ -100,4 +100,27 @@ fn ungrouping_is_refused_where_it_would_change_the_sound() {
         let (before, error) = (patch.clone(), patch.ungroup("g").unwrap_err());
         assert!(error.node() == Some("g") && error.cause().contains(cause) && patch == before, "{error}");
     }
+}
+
+#[test]
+fn a_wire_with_a_macro_keeps_the_channels_of_each_source_of_a_port() {
+    let width = |count: usize| json!(["gain", {"channelCount": count, "channelCountMode": "explicit"}]);
+    let nodes = json!({"mono": width(1), "stereo": width(2), "wide": width(6), "lfo": ["lfo", {"frequency": 50}]});
+    let mut flat = patch(nodes, "in>mono>wide in>stereo>wide>out");
+    flat.macros.push(Macro::new(1));
+    flat.macros[0].value = 0.5;
+    for wire in flat.wires.iter_mut().filter(|wire| wire.to == "wide") {
+        wire.by_macro = Some(WireMacro::new(1, 0.0, 1.0));
+    }
+    let (mut grouped, input) = (flat.clone(), noise(2, 5000, 1));
+    let id = grouped.group(&["wide"]).unwrap();
+    assert_eq!(grouped.node(&id).unwrap().body().unwrap().wires.iter().filter(|wire| wire.to == "wide").count(), 1);
+    assert_nulls(&render(&grouped, &input), &render(&flat, &input), -200.0, "the group");
+
+    // A wire into the knob reaches the amount of both.
+    let before = render(&grouped, &input);
+    grouped.wires.push(Wire::between("lfo", 0, &id, Target::Param("macro1".into())));
+    let after = patch(json!({"g": ["gain"], "lfo": ["lfo", {"frequency": 50}]}), "in>g>out lfo*0.2>g.gain");
+    grouped.wires.last_mut().unwrap().amount = 0.1;
+    assert_nulls(&render(&grouped, &input), &render(&after, &before), -120.0, "the moving knob");
 }

@@ -39,10 +39,8 @@ fn ports(wires: Vec<Wire>) -> Vec<(Vec<Start>, Vec<End>)> {
     }
     let mut ports: Vec<(Vec<Start>, Vec<End>)> = Vec::new();
     for (start, ends) in fans {
-        // An amount that a macro sets would mix the port's wires, which may differ in their channels.
-        let can_share = |port: &&mut (_, Vec<End>)| {
-            port.1.len() == ends.len() && ends.iter().all(|end| port.1.contains(end) && end.by_macro.is_none())
-        };
+        let can_share =
+            |port: &&mut (_, Vec<End>)| port.1.len() == ends.len() && ends.iter().all(|end| port.1.contains(end));
         match ports.iter_mut().find(can_share) {
             Some(port) => port.0.push(start),
             None => ports.push((vec![start], ends)),

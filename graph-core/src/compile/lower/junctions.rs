@@ -41,6 +41,8 @@ pub(super) struct Junctions {
     all: Vec<(Arc<str>, Vec<Feed>)>,
     /// What leads into vertices.
     ends: Vec<(Feed, usize, Slot, bool)>,
+    /// The `Job::Amount` vertex of each junction that stands for a wire with a macro.
+    amounts: HashMap<usize, usize>,
 }
 
 type Output = (usize, usize);
@@ -50,6 +52,13 @@ impl Junctions {
     pub(super) fn add(&mut self, node: Arc<str>) -> usize {
         self.all.push((node, Vec::new()));
         self.all.len() - 1
+    }
+
+    /// Each output that reaches it passes through a copy of `vertex`, so that those of a port stay apart.
+    pub(super) fn add_amount(&mut self, node: Arc<str>, vertex: usize) -> usize {
+        let junction = self.add(node);
+        self.amounts.insert(junction, vertex);
+        junction
     }
 
     pub(super) fn connect(&mut self, source: Source, sinks: &[Sink]) {
@@ -66,8 +75,8 @@ impl Junctions {
         }
     }
 
-    /// The outputs that reach each junction.
-    fn reach(&self) -> Result<Vec<Vec<(Output, Amount)>>> {
+    /// The outputs that leave each junction.
+    fn reach(&mut self, graph: &mut Graph) -> Result<Vec<Vec<(Output, Amount)>>> {
         let mut joins = DiGraph::<(), ()>::new();
         self.all.iter().for_each(|_| _ = joins.add_node(()));
         for (to, (_, sources)) in self.all.iter().enumerate() {
@@ -81,6 +90,10 @@ impl Junctions {
             let cause = "a loop (cycle) without a delay runs straight through its ports; put a delay node in it";
             Error::new(cause).at_node(&self.all[cycle.node_id().index()].0)
         })?;
+        let mut swings = HashMap::<_, Vec<_>>::new();
+        for &end in self.ends.iter().filter(|end| graph.vertices[end.1].job == Job::Amount) {
+            swings.entry(end.1).or_default().push(end);
+        }
         let (mut reach, mut total) = (vec![Vec::new(); self.all.len()], 0);
         for junction in order.into_iter().map(NodeIndex::index) {
             for &source in &self.all[junction].1 {
@@ -90,13 +103,24 @@ impl Junctions {
                 limits::WIRES.check(total / (2 * limits::GROUPS.most))?;
                 reach[junction].extend(more);
             }
+            let Some(&first) = self.amounts.get(&junction) else { continue };
+            limits::WIRES.check((graph.vertices.len() + reach[junction].len()) / 2)?;
+            for (index, way) in reach[junction].iter_mut().enumerate() {
+                let vertex = if index == 0 { first } else { graph.vertices.len() };
+                if index > 0 {
+                    graph.vertices.push(graph.vertices[first].clone());
+                    self.ends.extend(swings.get(&first).into_iter().flatten().map(|end| (end.0, vertex, end.2, end.3)));
+                }
+                let ((from, output), amount) = std::mem::replace(way, ((vertex, 0), Amount::WHOLE));
+                self.ends.push(((Source::Output(from, output), amount), vertex, Slot::Input(0), true));
+            }
         }
         Ok(reach)
     }
 
     /// Gives the graph its edges.
-    pub(super) fn resolve(&self, graph: &mut Graph) -> Result<()> {
-        let (reach, mut ups, mut wires) = (self.reach()?, HashMap::new(), 0);
+    pub(super) fn resolve(&mut self, graph: &mut Graph) -> Result<()> {
+        let (reach, mut ups, mut wires) = (self.reach(graph)?, HashMap::new(), 0);
         for &(source, to, slot, speakers) in &self.ends {
             for (start, amount) in outputs(source, &reach) {
                 // Those that only show a port are bounded by the others.

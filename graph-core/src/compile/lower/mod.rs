@@ -194,8 +194,9 @@ impl Lowering<'_> {
             vertex.part += &format!(" into {:?}", wire.target);
             let (vertex, name) = (self.push(vertex), format!("{:?} from {} {}", wire.target, wire.from, wire.output));
             self.swing(scope, (sink, &spec, &name), (knob, by_macro.sweep()), &[Sink::at(vertex, Slot::Param(0))])?;
-            self.junctions.connect(start, &[Sink::at(vertex, Slot::Input(0))]);
-            (start, amount) = (Source::Output(vertex, 0), Amount::new(1.0, wire.is_log));
+            let junction = self.junctions.add_amount(scope.path(sink), vertex);
+            self.junctions.connect(start, &[Sink::Junction(junction)]);
+            (start, amount) = (Source::Junction(junction), Amount::new(1.0, wire.is_log));
         }
         self.junctions.connect_by(start, amount, sinks);
         Ok(())
