@@ -1,9 +1,9 @@
 //! The plugins and their ports. Projects refer to the URIs, the symbols and the order, so they never change.
 
 use std::ffi::CStr;
-use std::sync::Arc;
 use weft_editor::Control;
-use weft_instance::Instance;
+#[cfg(target_os = "linux")]
+use {std::sync::Arc, weft_instance::Instance};
 
 pub(crate) const UI_URI: &CStr = c"urn:weft:ui";
 const INSTRUMENT_URI: &CStr = c"urn:weft:instrument";
@@ -70,6 +70,7 @@ impl Layout {
     }
 
     /// A new one, with its default patch.
+    #[cfg(target_os = "linux")]
     pub(crate) fn instance(&self) -> Arc<Instance> {
         if self.is_instrument() { Instance::instrument() } else { Instance::new(self.channels.len()) }
     }
