@@ -3,6 +3,7 @@
 mod canvas;
 mod clipboard;
 mod comparing;
+mod disks;
 mod edits;
 mod faces;
 mod help;

@@ -1,6 +1,7 @@
 //! Chooses a file inside the editor's own window. A system dialog would block the host's thread, and on Linux it
 //! needs a desktop service that may not be there.
 
+use crate::disks::{drives, is_hidden};
 use crate::remembered::List;
 use crate::widgets::{dialog, field, list_height, list_row, main_button, pen::Pen};
 use crate::{Icon, icon_button, names, theme};
@@ -39,8 +40,7 @@ impl FileKind {
 
     /// A folder's folders, then its files of this kind, each with whether it is a folder.
     pub(crate) fn list(self, folder: &Path) -> std::io::Result<Vec<(PathBuf, bool)>> {
-        let entries =
-            std::fs::read_dir(folder)?.flatten().filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
+        let entries = std::fs::read_dir(folder)?.flatten().filter(|entry| !is_hidden(entry));
         let mut list: Vec<_> = entries
             .map(|entry| (entry.path(), entry.path().is_dir()))
             .filter(|entry| entry.1 || self.matches(&entry.0))
@@ -52,20 +52,6 @@ impl FileKind {
 
 fn recent_places() -> Vec<PathBuf> {
     List::Places.read().into_iter().map(PathBuf::from).filter(|folder| folder.is_dir()).collect()
-}
-
-/// The system's own disk, and all that are mounted.
-fn drives() -> Vec<PathBuf> {
-    if cfg!(windows) {
-        return ('A'..='Z')
-            .map(|letter| PathBuf::from(format!("{letter}:\\")))
-            .filter(|drive| drive.exists())
-            .collect();
-    }
-    let user = std::env::var("USER").unwrap_or_default();
-    let parents = ["/Volumes", &format!("/media/{user}"), &format!("/run/media/{user}"), "/mnt"].map(PathBuf::from);
-    let mounted = parents.iter().flat_map(|parent| FileKind::Folder.list(parent).unwrap_or_default());
-    [PathBuf::from("/")].into_iter().chain(mounted.map(|entry| entry.0)).collect()
 }
 
 /// What became of a picker in one frame.
