@@ -1,6 +1,9 @@
 //! `weft`: the standalone host, and the commands that work on presets without a window.
 
 mod check;
+#[cfg(windows)]
+#[allow(unsafe_code)]
+mod console;
 mod open;
 mod reference;
 mod render;
@@ -61,6 +64,12 @@ enum Command {
 fn main() -> ExitCode {
     let call = Call::parse();
     let result = match call.command {
+        #[cfg(windows)]
+        None => {
+            console::close_own();
+            standalone::run(call.standalone).inspect_err(console::alert)
+        }
+        #[cfg(not(windows))]
         None => standalone::run(call.standalone),
         Some(Command::Render(options)) => render::run(&options),
         Some(Command::Check(options)) => check::run(&options),
