@@ -65,7 +65,8 @@ fn factory_and_user_presets_are_found_and_load() {
         let (mut locations, c_path) = (Vec::new(), |path: &Path| CString::new(path.to_str().unwrap()).unwrap());
         let (provider, mut plugin) = (provider(&mut locations), Clap::playing(&effect("gain", json!({})), 2));
         let (in_plugin, in_file) = (CLAP_PRESET_DISCOVERY_LOCATION_PLUGIN, CLAP_PRESET_DISCOVERY_LOCATION_FILE);
-        let cache = folder.with_file_name("cache").join("Weft/factory-presets");
+        let caches = std::env::var_os(if cfg!(windows) { "LOCALAPPDATA" } else { "XDG_CACHE_HOME" }).unwrap();
+        let cache = Path::new(&caches).join("Weft").join("factory-presets");
         assert_eq!(locations, [(in_file, Some(c_path(&cache))), (in_file, Some(c_path(folder)))]);
         let hall = c_path(&cache.join("hall.json"));
         assert_eq!(std::fs::read_dir(&cache).unwrap().count(), preset::factory().count());

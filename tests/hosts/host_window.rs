@@ -3,7 +3,7 @@
 use crate::display::Display;
 use crate::drivers::Driver;
 use std::path::Path;
-use weft_tests::process::wait_for;
+use weft_tests::process::{meanwhile, wait_for};
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::xproto::*;
@@ -11,18 +11,6 @@ use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
 const SCRIBBLE: u32 = 0xff00ff;
-
-/// Keeps a host's main thread turning while the user acts.
-pub(crate) fn meanwhile(act: impl FnOnce() + Send, mut turn: impl FnMut()) {
-    std::thread::scope(|scope| {
-        let user = scope.spawn(act);
-        wait_for("the user", || {
-            let is_done = user.is_finished();
-            turn();
-            is_done.then_some(())
-        });
-    });
-}
 
 pub(crate) struct HostWindow {
     x: RustConnection,

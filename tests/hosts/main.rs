@@ -1,26 +1,41 @@
 //! The built bundles and the built program, in hosts and in real windows.
 
-#![cfg(target_os = "linux")]
+#![cfg(any(target_os = "linux", windows))]
 
+#[cfg(target_os = "linux")]
 mod ardour;
 mod automation;
 mod buffers;
 mod clap_presets;
+#[cfg(target_os = "linux")]
 mod command_line;
+#[cfg(target_os = "linux")]
 mod display;
 mod drivers;
+#[cfg(target_os = "linux")]
 mod export;
+#[cfg(target_os = "linux")]
 mod host_window;
 mod instrument;
 mod news;
+#[cfg(target_os = "linux")]
 mod other_hosts;
 mod plugins;
+#[cfg(target_os = "linux")]
 mod qtractor;
+#[cfg(target_os = "linux")]
 mod render_files;
+#[cfg(target_os = "linux")]
 mod screenshots;
+#[cfg(target_os = "linux")]
 mod standalone;
+#[cfg(target_os = "linux")]
 mod state;
+#[cfg(windows)]
+mod win32;
+#[cfg(target_os = "linux")]
 mod window_input;
+#[cfg(target_os = "linux")]
 mod windows;
 
 /// Makes a test for each plugin format out of functions that are generic over it. Each runs in a process of its own,
@@ -30,7 +45,9 @@ macro_rules! in_every_format {
     ($prepare:expr, $($test:ident),+ $(,)?) => {$(
         mod $test {
             use super::*;
-            $crate::in_every_format!(@each $prepare, $test, clap Clap, vst3 Vst3, lv2 Lv2);
+            $crate::in_every_format!(@each $prepare, $test, clap Clap, vst3 Vst3);
+            #[cfg(target_os = "linux")]
+            $crate::in_every_format!(@each $prepare, $test, lv2 Lv2);
         }
     )+};
     (@each $prepare:expr, $test:ident, $($name:ident $driver:ident),+) => {$(

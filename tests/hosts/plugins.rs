@@ -1,9 +1,14 @@
 //! What a DAW relies on, in CLAP, VST3 and LV2 alike.
 
-use crate::drivers::{Clap, Cue, Driver, LAYOUTS, Lv2, Vst3};
+use crate::drivers::{Clap, Cue, Driver, LAYOUTS, Vst3};
 use graph_core::Patch;
-use weft_tests::process::{Folder, built, isolated, run};
+use weft_tests::process::{Folder, isolated};
 use weft_tests::*;
+#[cfg(target_os = "linux")]
+use {
+    crate::drivers::Lv2,
+    weft_tests::process::{built, run},
+};
 
 crate::in_every_format!(
     |_| (),
@@ -144,6 +149,7 @@ fn a_reset_clears_tails<D: Driver>() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn lv2_keeps_time_in_six_eight_as_ardour_tells_it() {
     let body = |_: &_| {
         let nodes = json!({"key": ["note"], "echo": ["delay", {"sync": {"delayTime": "1/8"}}]});
@@ -191,12 +197,14 @@ fn vst3_keeps_the_speakers_that_it_accepted() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn the_lv2_quad_claims_no_group_with_a_centre() {
     let turtle = std::fs::read_to_string(built("bundled/Weft.lv2/weft.ttl")).unwrap();
     assert!(turtle.contains("<urn:weft:quad#in> a pg:DiscreteGroup") && !turtle.contains("FourPointZero"));
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn the_plugins_need_neither_alsa_nor_jack() {
     for library in ["bundled/Weft.clap", "bundled/Weft.lv2/weft.so"] {
         let needed = run(std::process::Command::new("ldd").arg(built(library)));

@@ -2,11 +2,11 @@
 
 use crate::display::Display;
 use crate::drivers::{CAN_MARK_DIRTY, Driver, Heard, RichDriver, Told, Vst3};
-use crate::host_window::{HostWindow, meanwhile};
+use crate::host_window::HostWindow;
 use crate::plugins::fader;
 use egui::pos2;
 use std::sync::atomic::Ordering::SeqCst;
-use weft_tests::process::{Folder, isolated, wait_for};
+use weft_tests::process::{Folder, isolated, meanwhile, wait_for};
 use weft_tests::screen::Screen;
 use weft_tests::*;
 

@@ -2,10 +2,10 @@
 
 use crate::display::Display;
 use crate::drivers::{Clap, Cue, Driver, Heard, RichDriver, Vst3};
-use crate::host_window::{HostWindow, meanwhile};
+use crate::host_window::HostWindow;
 use crate::plugins::{fader, ones};
 use egui::vec2;
-use weft_tests::process::{Folder, isolated, wait_for};
+use weft_tests::process::{Folder, isolated, meanwhile, wait_for};
 use weft_tests::screen::Screen;
 use weft_tests::*;
 
@@ -17,7 +17,7 @@ crate::in_every_format!(
     the_window_has_its_size_at_any_scale_and_fits_the_screen,
     an_editor_in_which_nothing_moves_draws_nothing,
 );
-crate::in_clap_and_vst3!(Display::give_to, an_open_window_follows_a_new_scale);
+crate::in_clap_and_vst3!(Display::give_to, an_open_window_follows_a_new_scale_and_size);
 
 /// Keeps the host's threads turning while the user acts, and returns what each plugin told it.
 fn during<D: Driver>(plugins: &mut [D; 2], act: impl FnOnce() + Send) -> [Vec<Heard>; 2] {
@@ -147,12 +147,14 @@ fn the_window_has_its_size_at_any_scale_and_fits_the_screen<D: Driver>() {
     }
 }
 
-fn an_open_window_follows_a_new_scale<D: RichDriver>() {
+fn an_open_window_follows_a_new_scale_and_size<D: RichDriver>() {
     let mut plugin = D::playing(&fader(), 2);
     let window = HostWindow::around(&mut plugin);
     plugin.rescale(1.5);
     wait_for("the new size", || (plugin.idle().is_empty() && window.editor_size() == [1770, 1080]).then_some(()));
     assert_eq!(plugin.size(), [1770, 1080]);
+    plugin.resize([1500, 100]);
+    wait_for("the host's size", || (plugin.idle().is_empty() && window.editor_size() == [1500, 720]).then_some(()));
     plugin.close();
 }
 

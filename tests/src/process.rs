@@ -14,6 +14,11 @@ pub fn built(path: &str) -> PathBuf {
     path
 }
 
+/// The program.
+pub fn weft() -> PathBuf {
+    built(&format!("release/weft{}", std::env::consts::EXE_SUFFIX))
+}
+
 /// A temporary folder, which is also the home of the programs that it runs.
 pub struct Folder(tempfile::TempDir);
 
@@ -59,7 +64,7 @@ impl Folder {
     /// Runs `weft` with arguments that spaces divide. Returns its exit status, its output and its errors.
     pub fn weft(&self, arguments: &str) -> (i32, String, String) {
         let Output { status, stdout, stderr } =
-            self.command(built("release/weft")).args(arguments.split_whitespace()).output().unwrap();
+            self.command(weft()).args(arguments.split_whitespace()).output().unwrap();
         (status.code().unwrap_or(-1), String::from_utf8(stdout).unwrap(), String::from_utf8(stderr).unwrap())
     }
 
@@ -104,6 +109,18 @@ impl Drop for Running {
         }
         _ = self.0.kill().and_then(|()| self.0.wait());
     }
+}
+
+/// Keeps a host's main thread turning while the user acts.
+pub fn meanwhile(act: impl FnOnce() + Send, mut turn: impl FnMut()) {
+    std::thread::scope(|scope| {
+        let user = scope.spawn(act);
+        wait_for("the user", || {
+            let is_done = user.is_finished();
+            turn();
+            is_done.then_some(())
+        });
+    });
 }
 
 /// Polls until there is a result. The limit only keeps a failure from hanging.

@@ -142,6 +142,12 @@ impl RichDriver for Clap {
     fn rescale(&mut self, scale: f64) {
         assert!(call!(self, CLAP_EXT_GUI as clap_plugin_gui.set_scale(scale)));
     }
+
+    fn resize(&mut self, [mut width, mut height]: [u32; 2]) {
+        assert!(call!(self, CLAP_EXT_GUI as clap_plugin_gui.adjust_size(&mut width, &mut height)));
+        assert!(call!(self, CLAP_EXT_GUI as clap_plugin_gui.set_size(width, height)));
+        self.read_size();
+    }
 }
 
 impl Driver for Clap {
@@ -238,8 +244,8 @@ impl Driver for Clap {
     }
 
     fn open_at(&mut self, parent: u32, scale: Option<f64>) {
-        let window =
-            clap_window { api: CLAP_WINDOW_API_X11.as_ptr(), specific: clap_window_handle { x11: parent.into() } };
+        let api = if cfg!(windows) { CLAP_WINDOW_API_WIN32 } else { CLAP_WINDOW_API_X11 };
+        let window = clap_window { api: api.as_ptr(), specific: clap_window_handle { ptr: parent as usize as _ } };
         assert!(call!(self, CLAP_EXT_GUI as clap_plugin_gui.create(window.api, false)));
         scale.into_iter().for_each(|scale| self.rescale(scale));
         self.read_size();

@@ -4,11 +4,14 @@
 
 mod clap;
 mod clap_host;
+#[cfg(target_os = "linux")]
 mod lv2;
 mod vst3;
 mod vst3_host;
 
-pub(crate) use self::{clap::Clap, lv2::Lv2, vst3::Vst3};
+#[cfg(target_os = "linux")]
+pub(crate) use self::lv2::Lv2;
+pub(crate) use self::{clap::Clap, vst3::Vst3};
 use graph_core::{Patch, preset};
 use std::ops::Range;
 use std::sync::Mutex;
@@ -175,6 +178,8 @@ pub(crate) trait RichDriver: Driver {
     fn told(&mut self) -> Vec<Told>;
     /// Sets the scale of an open editor.
     fn rescale(&mut self, scale: f64);
+    /// Gives an open editor the nearest size that it accepts, as when the user drags the host's frame.
+    fn resize(&mut self, size: [u32; 2]);
 }
 
 pub(crate) trait Driver: Sized {
@@ -190,7 +195,7 @@ pub(crate) trait Driver: Sized {
     fn save(&mut self) -> Vec<u8>;
     /// Returns whether the plugin reports success.
     fn try_load(&mut self, state: &[u8]) -> bool;
-    /// Opens the editor in an X11 window, after it has been given the host's scale.
+    /// Opens the editor in an X11 window or an `HWND`, after it has been given the host's scale.
     fn open_at(&mut self, parent: u32, scale: Option<f64>);
     /// What the host's window around the editor is to measure.
     fn size(&self) -> [u32; 2];

@@ -26,6 +26,7 @@ pub(crate) struct Vst3 {
 
 impl Vst3 {
     /// Sets a parameter as a host's own controls do, with no block to carry it.
+    #[cfg(target_os = "linux")]
     pub(crate) fn turn(&self, name: &str, value: f64) {
         // SAFETY: it takes no pointers.
         assert_eq!(unsafe { self.controller.setParamNormalized(param_id(name), value) }, kResultOk);
@@ -94,6 +95,13 @@ impl RichDriver for Vst3 {
         let view = self.view.as_ref().unwrap().cast::<IPlugViewContentScaleSupport>().unwrap();
         assert_eq!(unsafe { view.setContentScaleFactor(scale as f32) }, kResultOk);
     }
+
+    fn resize(&mut self, [width, height]: [u32; 2]) {
+        let (view, mut size) =
+            (self.view.as_ref().unwrap(), ViewRect { left: 0, top: 0, right: width as i32, bottom: height as i32 });
+        assert_eq!(unsafe { [view.checkSizeConstraint(&mut size), view.onSize(&mut size)] }, [kResultOk; 2]);
+        *self.inbox.size.lock().unwrap() = [size.right as u32, size.bottom as u32];
+    }
 }
 
 // Every call below keeps the order and the threads that VST3 asks for, with pointers that outlive the call.
@@ -101,9 +109,14 @@ impl RichDriver for Vst3 {
 impl Driver for Vst3 {
     fn new(channels: usize, sample_rate: u32) -> Self {
         unsafe {
-            let path = built(&format!("bundled/Weft.vst3/Contents/{}-linux/Weft.so", std::env::consts::ARCH));
+            let file = if cfg!(windows) { "win/Weft.vst3" } else { "linux/Weft.so" };
+            let path = built(&format!("bundled/Weft.vst3/Contents/{}-{file}", std::env::consts::ARCH));
             let library = Box::leak(Box::new(libloading::Library::new(path).unwrap()));
-            assert!(library.get::<extern "C" fn(*mut c_void) -> bool>(b"ModuleEntry").unwrap()(null_mut()));
+            assert!(if cfg!(windows) {
+                library.get::<extern "C" fn() -> bool>(b"InitDll").unwrap()()
+            } else {
+                library.get::<extern "C" fn(*mut c_void) -> bool>(b"ModuleEntry").unwrap()(null_mut())
+            });
             let factory =
                 ComPtr::from_raw(library.get::<extern "C" fn() -> *mut IPluginFactory>(b"GetPluginFactory").unwrap()())
                     .unwrap();
@@ -204,7 +217,7 @@ impl Driver for Vst3 {
         });
         use ProcessContext_::StatesAndFlags_::{kPlaying, kProjectTimeMusicValid, kTempoValid};
         let mut context = ProcessContext {
-            state: kPlaying | kProjectTimeMusicValid | kTempoValid,
+            state: (kPlaying | kProjectTimeMusicValid | kTempoValid) as _,
             sampleRate: self.sample_rate,
             tempo: block.song.0,
             projectTimeMusic: block.song.1,
@@ -256,7 +269,8 @@ impl Driver for Vst3 {
             assert_eq!(view.getSize(&mut size), kResultOk);
             *self.inbox.size.lock().unwrap() = [size.right as u32, size.bottom as u32];
             view.setFrame(pointer(&self.frame));
-            assert_eq!(view.attached(parent as usize as *mut c_void, kPlatformTypeX11EmbedWindowID), kResultOk);
+            let platform = if cfg!(windows) { kPlatformTypeHWND } else { kPlatformTypeX11EmbedWindowID };
+            assert_eq!(view.attached(parent as usize as *mut c_void, platform), kResultOk);
         }
     }
 
