@@ -1,6 +1,6 @@
 //! Sound devices, and the clock that stands in where there is none.
 
-use super::live::Live;
+use super::live::{Inlet, Live};
 use super::rig::{Part, Remote, Rig};
 use anyhow::{Context, Result, anyhow, bail};
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
@@ -68,6 +68,8 @@ pub(super) struct Output {
     /// Set when the device fails, or to stop the stand-in.
     has_ended: Arc<AtomicBool>,
     input_device: Option<cpal::Device>,
+    /// Whether the input is sure to run on this clock. Only JACK promises that.
+    has_one_clock: bool,
     _stream: Option<cpal::Stream>,
 }
 
@@ -108,17 +110,13 @@ fn play<T: SizedSample + FromSample<f32>>(
 fn capture<T: SizedSample>(
     device: &cpal::Device,
     config: StreamConfig,
-    mut samples: Producer<f32>,
+    mut inlet: Inlet,
     has_ended: Arc<AtomicBool>,
 ) -> Result<cpal::Stream>
 where
     f32: FromSample<T>,
 {
-    let take = move |input: &[T], _: &_| {
-        _ = samples
-            .write_chunk_uninit(input.len())
-            .map(|chunk| chunk.fill_from_iter(input.iter().map(|&sample| f32::from_sample_(sample))))
-    };
+    let take = move |input: &[T], _: &_| inlet.write(input, Instant::now());
     let stream = device.build_input_stream(config, take, on_error(has_ended), None)?;
     Ok(stream.play().map(|()| stream)?)
 }
@@ -149,7 +147,8 @@ impl Output {
         let name = Some(name_of(&host, &device));
         let input_device =
             if device.supports_input() && !is_jack(&host) { Some(device) } else { default_device(&host, true) };
-        Ok(Self { name, sample_rate, channels, parts, spent, has_ended, input_device, _stream: Some(stream) })
+        let (has_one_clock, _stream) = (is_jack(&host), Some(stream));
+        Ok(Self { name, sample_rate, channels, parts, spent, has_ended, input_device, has_one_clock, _stream })
     }
 
     /// Runs the graph unheard, so that meters, scopes and recording still work.
@@ -165,20 +164,25 @@ impl Output {
                 std::thread::sleep(due.saturating_duration_since(Instant::now()));
             }
         });
-        Self { name: None, sample_rate, channels, parts, spent, has_ended, input_device: None, _stream: None }
+        let (name, input_device, has_one_clock, _stream) = Default::default();
+        Self { name, sample_rate, channels, parts, spent, has_ended, input_device, has_one_clock, _stream }
     }
 
     pub(super) fn is_lost(&self) -> bool {
         self.has_ended.load(Relaxed)
     }
 
-    /// Starts the input that goes with this device.
+    /// Starts the input that goes with this device, at its own rate: WASAPI opens it at no other.
     pub(super) fn listen(&self) -> Result<(cpal::Stream, Live)> {
         let device = self.input_device.as_ref().context("there is no input device")?;
         let supported = device.default_input_config()?;
-        let config = StreamConfig { sample_rate: self.sample_rate, ..sensible(supported.config()) };
-        let (live, producer) = Live::new(self.sample_rate, config.channels.into());
-        Ok((for_format!(supported.sample_format(), capture(device, config, producer, self.has_ended.clone()))?, live))
+        let config = sensible(supported.config());
+        let (live, inlet) = if self.has_one_clock {
+            Live::direct(self.sample_rate, config.channels.into())
+        } else {
+            Live::converted(config.sample_rate, self.sample_rate, config.channels.into())?
+        };
+        Ok((for_format!(supported.sample_format(), capture(device, config, inlet, self.has_ended.clone()))?, live))
     }
 }
 

@@ -6,6 +6,7 @@ use graph_core::{Audio, Format, Processor};
 use rtrb::{Consumer, Producer};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::time::Instant;
 use weft_editor::Control;
 
 const CHUNK: usize = 512;
@@ -90,7 +91,7 @@ impl Deck {
         let level = |frame: usize| (self.level + step * frame as f32).clamp(0.0, 1.0);
 
         let [main, sidechain, live] = &mut self.buses;
-        self.live.iter_mut().for_each(|input| input.read(live, frames, remote.block_frames.load(Relaxed)));
+        self.live.iter_mut().for_each(|input| input.read(live, frames));
         for (bus, feed) in [&mut *main, &mut *sidechain].into_iter().zip(&self.feeds) {
             for (channel, samples) in bus.iter_mut().enumerate() {
                 let samples = &mut samples[..frames];
@@ -150,6 +151,7 @@ impl Rig {
         }
         self.remote.block_frames.store(output.len() / self.channels, Relaxed);
         let Some(deck) = &mut self.deck else { return output.fill(T::EQUILIBRIUM) };
+        deck.live.iter_mut().for_each(|live| live.begin_block(output.len() / self.channels, Instant::now()));
         std::iter::from_fn(|| self.midi.as_mut()?.pop().ok()).for_each(|message| deck.processor.midi(&message));
         while output.len() >= self.channels {
             let frames = deck.render(&self.remote, output.len() / self.channels);
