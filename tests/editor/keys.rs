@@ -1,6 +1,7 @@
 //! Working by keyboard alone. Each test of presets has a preset folder of its own.
 
 use crate::chain;
+use egui::os::OperatingSystem;
 use egui::{Event, Key, Modifiers};
 use graph_core::{Patch, preset};
 use weft_tests::process::isolated;
@@ -100,4 +101,48 @@ fn a_file_is_opened_by_the_arrows_and_its_folder_is_remembered() {
         assert!(other.has(folder.join("pack").to_str().unwrap()));
     };
     isolated(|_| (), body);
+}
+
+/// Every text that is drawn.
+fn texts(screen: &Screen) -> String {
+    let text = |clipped: &egui::epaint::ClippedShape| match &clipped.shape {
+        egui::Shape::Text(text) => Some(format!("{}\n", text.galley.text())),
+        _ => None,
+    };
+    screen.harness.output().shapes.iter().filter_map(text).collect()
+}
+
+#[test]
+fn the_help_and_the_menus_name_the_keys_as_the_system_does() {
+    let (mac, others) = (["Cmd", "Option"], ["Ctrl", "Alt"]);
+    for (os, [command, alt], foreign) in [(OperatingSystem::Mac, mac, others), (OperatingSystem::Windows, others, mac)]
+    {
+        let mut screen = chain();
+        screen.harness.ctx.set_os(os);
+        let mut seen = String::new();
+        for at in [screen.title("amp"), crate::empty(&screen)] {
+            screen.menu(at, &[]);
+            seen += &texts(&screen);
+            screen.key(Modifiers::NONE, Key::Escape);
+        }
+        assert!(["C", "G", "V", "F"].iter().all(|key| seen.contains(&format!("{command}+{key}\n"))), "{seen}");
+        screen.click("Help");
+        seen += &texts(&screen);
+        assert!(seen.contains(&format!("{command}+Z, {command}+Shift+Z")) && seen.contains(&format!("with {alt}")));
+        assert!(!foreign.iter().any(|name| seen.contains(name) || screen.has(&format!("{name}+"))), "{seen}");
+    }
+}
+
+#[test]
+fn on_a_mac_cmd_works_the_shortcuts_and_ctrl_does_not() {
+    let mut screen = chain();
+    screen.harness.ctx.set_os(OperatingSystem::Mac);
+    screen.click_at(screen.title("spare"));
+    let cmd = Modifiers::MAC_CMD | Modifiers::COMMAND;
+    let steps = [(Modifiers::CTRL, Key::D), (cmd, Key::D), (Modifiers::CTRL, Key::Z), (cmd, Key::Z)];
+    let nodes = steps.map(|(modifiers, key)| {
+        screen.key(modifiers, key);
+        screen.patch().nodes.len()
+    });
+    assert_eq!(nodes, [5, 6, 6, 5]);
 }

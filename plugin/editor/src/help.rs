@@ -1,5 +1,6 @@
 //! The list of gestures.
 
+use crate::keyboard::with_own_names;
 use crate::widgets::{caption, dialog, list_height};
 use egui::{Context, Grid, ScrollArea};
 
@@ -75,11 +76,7 @@ pub(crate) fn show(ctx: &Context, is_open: &mut bool) {
                         Grid::new(title).min_col_width(180.0).min_row_height(16.0).show(ui, |ui| {
                             for (what, how) in *gestures {
                                 ui.label(*what);
-                                ui.weak(if cfg!(target_os = "macos") {
-                                    how.replace("Ctrl", "Cmd")
-                                } else {
-                                    (*how).to_owned()
-                                });
+                                ui.weak(with_own_names(ctx, how));
                                 ui.end_row();
                             }
                         });

@@ -1,11 +1,22 @@
-//! Which keys are the editor's. A plugin's window hands all others to the host, so that Space still starts playback.
+//! Which keys are the editor's, and what they are called. A plugin's window hands all others to the host, so that Space
+//! still starts playback.
 
 use crate::canvas::{Canvas, commands};
 use crate::presets::SHORTCUTS;
-use egui::{Context, Key, Modifiers};
+use egui::{Context, Key, KeyboardShortcut, ModifierNames, Modifiers};
 
 const MOVING: [Key; 8] =
     [Key::ArrowLeft, Key::ArrowRight, Key::ArrowUp, Key::ArrowDown, Key::Home, Key::End, Key::Backspace, Key::Delete];
+
+/// In words, as the help has it. egui's own choice on a Mac is symbols wherever a font has them.
+pub(crate) fn shortcut_name(ctx: &Context, modifiers: Modifiers, key: Key) -> String {
+    KeyboardShortcut::new(modifiers, key).format(&ModifierNames::NAMES, ctx.os().is_mac())
+}
+
+/// A text about Ctrl and Alt, with the names that this system's keyboard has for them.
+pub(crate) fn with_own_names(ctx: &Context, text: &str) -> String {
+    if ctx.os().is_mac() { text.replace("Ctrl", "Cmd").replace("Alt", "Option") } else { text.to_owned() }
+}
 
 pub(crate) fn is_used(
     ctx: &Context,

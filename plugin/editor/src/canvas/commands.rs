@@ -6,8 +6,8 @@ use super::{Canvas, arrange, room};
 use crate::model::Model;
 use crate::palette::Palette;
 use crate::widgets::field;
-use crate::{clipboard, edits, faces, modulation, names, pasting};
-use egui::{Button, Event, Id, Key, KeyboardShortcut, Modifiers, Pos2, Ui, Vec2, vec2};
+use crate::{clipboard, edits, faces, keyboard, modulation, names, pasting};
+use egui::{Button, Event, Id, Key, Modifiers, Pos2, Ui, Vec2, vec2};
 use graph_core::{Patch, Role, Value, preset};
 use std::sync::Arc;
 
@@ -294,8 +294,7 @@ impl Canvas {
             Command::Leave => Some((Modifiers::NONE, Key::Escape)),
             _ => KEYS.iter().find(|entry| entry.2 == command).map(|entry| (entry.0, entry.1)),
         };
-        let shortcut =
-            shortcut.map(|(modifiers, key)| ui.ctx().format_shortcut(&KeyboardShortcut::new(modifiers, key)));
+        let shortcut = shortcut.map(|(modifiers, key)| keyboard::shortcut_name(ui.ctx(), modifiers, key));
         if ui.add(Button::new(text).shortcut_text(shortcut.unwrap_or_default())).accessible_name(text).clicked() {
             self.run(ui, model, command);
             ui.close();
