@@ -3,6 +3,7 @@
 mod bundle;
 mod checks;
 mod cross;
+mod dist;
 mod packages;
 mod shell;
 
@@ -18,7 +19,7 @@ cargo xtask COMMAND
   lint         Run rustfmt, clippy, and the linters of the other languages
   bundle       Build Weft.clap, Weft.vst3 and Weft.lv2 into target/bundled; takes --target TRIPLE
   install      Bundle, and put the plugins in your plugin folders
-  dist         Make an archive with the plugins, the program and the presets, in target/dist
+  dist         Make an archive in target/dist, and check that its binaries ask for no more than INSTALL.md says
   cross        Check other systems from Linux; takes any of windows (Wine), arm (QEMU) and macos (types only)
   bench        Time Weft beside web-audio-api-rs, and print the figures of docs/performance.md
   docs         Write the node reference again
@@ -40,7 +41,7 @@ fn main() -> Result<()> {
         "lint" => checks::lint(),
         "bundle" => bundle::bundle(rest).map(drop),
         "install" => bundle::install(),
-        "dist" => bundle::dist(),
+        "dist" => dist::dist(),
         "cross" => cross::cross(rest),
         "bench" => checks::bench(rest),
         "docs" => docs(),

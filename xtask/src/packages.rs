@@ -1,4 +1,4 @@
-//! Installs what is missing: Debian packages, and the tests' Python and Node.js tools.
+//! Installs what is missing: Debian packages, and Python and Node.js tools.
 
 use crate::shell::{exists, root, run, target};
 use anyhow::{Context, Result};
@@ -21,7 +21,8 @@ pub(crate) const WINDOW: Packages = &[
     "libxi6",
     "libx11-xcb1",
 ];
-pub(crate) const SCRIPTS: Packages = &["python3:python3", "python3-venv", "nodejs:node", "npm:npm"];
+const PYTHON: Packages = &["python3:python3", "python3-venv"];
+const NODE: Packages = &["nodejs:node", "npm:npm"];
 pub(crate) const LINTERS: Packages = &["shellcheck:shellcheck", "lua-check:luacheck"];
 pub(crate) const HOSTS: Packages = &[
     "xvfb:Xvfb",
@@ -32,6 +33,7 @@ pub(crate) const HOSTS: Packages = &[
     "lv2-dev",
     "sordi:sord_validate",
     "jackd2:jackd",
+    "libasound2-plugins",
     "jalv:jalv.gtk3",
     "chromium|chromium-browser",
     "ffmpeg:ffmpeg",
@@ -103,22 +105,22 @@ fn once_for(list: &str, stamp: &Path, install: impl FnOnce() -> Result<()>) -> R
     Ok(std::fs::write(stamp, content)?)
 }
 
+/// Installs a list of Python packages into `target/NAME`, and returns the folder of their programs.
+pub(crate) fn python_tools(list: &str, name: &str) -> Result<PathBuf> {
+    install(&[PYTHON])?;
+    let venv = target().join(name);
+    once_for(list, &venv.join("installed"), || {
+        run(Command::new("python3").args(["-m", "venv", "--clear"]).arg(&venv))?;
+        run(Command::new(venv.join("bin/pip")).args(["install", "--quiet", "--disable-pip-version-check", "-r", list]))
+    })?;
+    Ok(venv.join("bin"))
+}
+
 /// Returns the folder of the Python programs.
 pub(crate) fn script_tools() -> Result<PathBuf> {
-    install(&[SCRIPTS])?;
-    let venv = target().join("venv");
-    once_for("tests/python/requirements.txt", &venv.join("installed"), || {
-        run(Command::new("python3").args(["-m", "venv", "--clear"]).arg(&venv))?;
-        run(Command::new(venv.join("bin/pip")).args([
-            "install",
-            "--quiet",
-            "--disable-pip-version-check",
-            "-r",
-            "tests/python/requirements.txt",
-        ]))
-    })?;
+    install(&[PYTHON, NODE])?;
     once_for("package-lock.json", &root().join("node_modules/.installed"), || {
         run(Command::new("npm").args(["ci", "--no-audit", "--no-fund", "--silent"]))
     })?;
-    Ok(venv.join("bin"))
+    python_tools("tests/python/requirements.txt", "venv")
 }
