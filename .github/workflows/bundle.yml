@@ -16,11 +16,11 @@ jobs:
       - uses: actions/checkout@v4
       - run: rustup toolchain install stable --profile minimal --no-self-update
       - run: rustup default stable
-      # On Linux this installs the system packages that the build needs.
+      # This installs what the build needs, and fails if a binary would not load on the oldest supported system.
       - run: cargo xtask dist
       - uses: actions/upload-artifact@v4
         with:
-          name: weft-${{ runner.os }}-${{ runner.arch }}
+          name: weft-${{ runner.os }}
           path: |
             target/dist/*.tar.gz
             target/dist/*.zip
@@ -33,3 +33,21 @@ jobs:
       - run: rustup toolchain install stable --profile minimal --component clippy,rustfmt --no-self-update
       - run: rustup default stable
       - run: .ci/run
+
+  publish:
+    if: github.event_name == 'push' && startsWith(github.ref, 'refs/tags/v')
+    needs: [dist, check]
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          merge-multiple: true
+      - name: Check that the tag is the version in Cargo.toml
+        run: ls "weft-${GITHUB_REF_NAME#v}"-{linux-*.tar.gz,macos-*.tar.gz,windows-*.zip}
+      - run: sha256sum weft-* > SHA256SUMS
+      - run: gh release create "$GITHUB_REF_NAME" weft-* SHA256SUMS --verify-tag --generate-notes
+        env:
+          GH_TOKEN: ${{ github.token }}
+          GH_REPO: ${{ github.repository }}
