@@ -170,13 +170,6 @@ impl WindowHandler for Handler {
         self.with_surface(|surface| {
             let (units, density) = system::units_and_density(size);
             (surface.sizing.settled, surface.density) = (Some(units), density);
-            // Windows has moved it to a screen of another scale, and baseview has resized it to suit.
-            if cfg!(windows)
-                && std::mem::replace(&mut surface.sizing.screen.scale, size.scale_factor as f32)
-                    != size.scale_factor as f32
-            {
-                surface.sizing.wanted = Some(units);
-            }
             surface.invalidate();
         });
         Ok(())
@@ -200,6 +193,8 @@ impl WindowHandler for Handler {
 
     fn on_timer(&self, _: &TimerHandle) {
         let pinch = self.native.take_pinch();
+        #[cfg(windows)]
+        self.with_surface(|surface| surface.move_to(self.native.screen()));
         let is_due = self.with_surface(|surface| {
             if pinch != 1.0 {
                 surface.push(egui::Event::Zoom(pinch));

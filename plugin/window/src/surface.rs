@@ -101,6 +101,17 @@ impl Surface {
         self.sizing.size(self.instance.session.view())
     }
 
+    /// Windows tells a child nothing when its host's window goes to another screen, so this is called at each tick.
+    #[cfg(windows)]
+    pub(crate) fn move_to(&mut self, screen: crate::sizing::Screen) {
+        let (view, before) = (self.instance.session.view(), self.pixels_per_point());
+        self.sizing.screen = screen;
+        if self.pixels_per_point() != before {
+            self.sizing.wanted = Some(self.sizing.size_for(view.size, view.scale));
+            self.invalidate();
+        }
+    }
+
     pub(crate) fn push(&mut self, event: Event) {
         if let Event::WindowFocused(is_focused) = event {
             self.input.focused = is_focused;
