@@ -6,6 +6,7 @@ mod cross;
 mod dist;
 mod packages;
 mod shell;
+mod windowed;
 
 use anyhow::{Result, bail};
 use shell::{cargo, run, target};

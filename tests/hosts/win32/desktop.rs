@@ -49,13 +49,23 @@ pub(super) fn pause() {
     std::thread::sleep(Duration::from_millis(500));
 }
 
+/// Wine knows none for the digits of the number pad.
+fn scan_code(key: VIRTUAL_KEY) -> u8 {
+    match key {
+        VK_NUMPAD0 => 0x52,
+        VK_NUMPAD7 => 0x47,
+        // SAFETY: it takes no pointers.
+        _ => unsafe { MapVirtualKeyW(key.into(), MAPVK_VK_TO_VSC) as u8 },
+    }
+}
+
 /// Holds keys down in their order, and lets them go.
 pub(super) fn press(keys: &[VIRTUAL_KEY]) {
     let downs = keys.iter().map(|key| (key, 0));
     for (&key, flags) in downs.chain(keys.iter().rev().map(|key| (key, KEYEVENTF_KEYUP))) {
         let extended = if (VK_PRIOR..=VK_DELETE).contains(&key) { KEYEVENTF_EXTENDEDKEY } else { 0 };
-        // SAFETY: neither call takes a pointer.
-        unsafe { keybd_event(key as u8, MapVirtualKeyW(key.into(), MAPVK_VK_TO_VSC) as u8, flags | extended, 0) };
+        // SAFETY: it takes no pointers.
+        unsafe { keybd_event(key as u8, scan_code(key), flags | extended, 0) };
         std::thread::sleep(Duration::from_millis(20));
     }
 }
@@ -107,6 +117,12 @@ impl Window {
         // SAFETY: the message has no pointers.
         unsafe { PostMessageW(self.handle(), WM_CLOSE, 0, 0) };
         wait_for("the window to close", || (!self.is_shown()).then_some(()));
+    }
+
+    pub(super) fn maximize(self) {
+        // SAFETY: the message has no pointers.
+        unsafe { SendMessageW(self.handle(), WM_SYSCOMMAND, SC_MAXIMIZE as usize, 0) };
+        pause();
     }
 
     /// Within its frame.

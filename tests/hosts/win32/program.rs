@@ -1,7 +1,7 @@
 //! The program on Windows: from a shell, and from Explorer.
 
 use super::desktop::{self, Window, pause, press, type_text};
-use egui::vec2;
+use egui::{Vec2, vec2};
 use graph_core::{Patch, preset};
 use std::os::windows::process::CommandExt;
 use std::path::{Path, PathBuf};
@@ -65,9 +65,10 @@ fn is_edited_and_resized_with_no_console(percent: u32) {
         window.wait_until_drawn();
         let scale = percent as f32 / 100.0;
         assert_eq!(window.size(), [1180 * percent / 100, 720 * percent / 100]);
-        window.resize([10 * percent, 6 * percent]);
-        pause();
-        window.click(Screen::with(Rig::new(Patch::default(), 2), vec2(1000.0, 600.0 - BAR)).at("Add node") * scale);
+        window.maximize();
+        let points = Vec2::from(window.size().map(|side| side as f32)) / scale;
+        assert!(points.x > 1500.0, "{points}");
+        window.click(Screen::with(Rig::new(Patch::default(), 2), points - vec2(0.0, BAR)).at("Add node") * scale);
         type_text("limiter");
         press(&[VK_RETURN]);
         wait_for("the node", || preset::open(&kept.join("last-patch.json")).ok()?.node("limiter").map(drop));
@@ -77,7 +78,7 @@ fn is_edited_and_resized_with_no_console(percent: u32) {
         window.close();
         wait_for("the size to be kept", || {
             let settings: Json = serde_json::from_slice(&std::fs::read(kept.join("settings.json")).ok()?).ok()?;
-            (settings["width"] == 1000.0).then_some(())
+            ((settings["width"].as_f64()? as f32 - points.x).abs() < 1.0).then_some(())
         });
     });
 }

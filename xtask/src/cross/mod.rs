@@ -3,12 +3,13 @@
 mod arm;
 mod macos;
 mod toolchain;
+mod windows;
 
 use anyhow::{Context, Result, ensure};
 
 type Check = fn() -> Result<()>;
 
-const SYSTEMS: &[(&str, Check)] = &[("arm", arm::run), ("macos", macos::run)];
+const SYSTEMS: &[(&str, Check)] = &[("arm", arm::run), ("macos", macos::run), ("windows", windows::run)];
 
 /// Checks the systems that are named, or all.
 pub(crate) fn cross(names: &[String]) -> Result<()> {

@@ -3,6 +3,7 @@
 use super::{check, copy_into};
 use crate::bundle::bundle;
 use crate::shell::target;
+use crate::windowed;
 use anyhow::Result;
 use goblin::pe::PE;
 use std::env::consts::ARCH;
@@ -14,6 +15,7 @@ const RUNTIMES: [&str; 7] = ["vcruntime", "msvcp", "msvcr1", "api-ms-win-crt-", 
 pub(super) fn stage(staged: &Path) -> Result<()> {
     copy_into(staged, &bundle(&[])?)?;
     copy_into(staged, &[target().join("release/weft.exe")])?;
+    windowed::write_copy(&staged.join("weft.exe"), staged)?;
     let vst3 = format!("Weft.vst3/Contents/{}-win/Weft.vst3", if ARCH == "aarch64" { "arm_64" } else { ARCH });
     check(staged, &["weft.exe", "Weft.clap", &vst3], "a fresh Windows", unmet)
 }
