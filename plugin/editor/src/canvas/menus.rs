@@ -3,8 +3,9 @@
 use super::Canvas;
 use super::commands::{Command, KEYS};
 use crate::faces;
+use crate::keyboard;
 use crate::model::Model;
-use egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
+use egui::{Button, Key, Modifiers, Ui};
 use graph_core::{Role, Value};
 
 impl Canvas {
@@ -17,8 +18,7 @@ impl Canvas {
             Command::Leave => Some((Modifiers::NONE, Key::Escape)),
             _ => KEYS.iter().find(|entry| entry.2 == command).map(|entry| (entry.0, entry.1)),
         };
-        let shortcut =
-            shortcut.map(|(modifiers, key)| ui.ctx().format_shortcut(&KeyboardShortcut::new(modifiers, key)));
+        let shortcut = shortcut.map(|(modifiers, key)| keyboard::shortcut_name(ui.ctx(), modifiers, key));
         if ui.add(Button::new(text).shortcut_text(shortcut.unwrap_or_default())).accessible_name(text).clicked() {
             self.run(ui, model, command);
             ui.close();
