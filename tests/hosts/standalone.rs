@@ -21,9 +21,13 @@ pub(crate) struct Jack {
 }
 
 impl Jack {
+    pub(crate) fn start(name: &str) -> Self {
+        Self::start_at(name, 44_100)
+    }
+
     /// It has a name of its own, so that no client reaches the user's server. In synchronous mode a slow client holds
     /// it up, and loses no block.
-    pub(crate) fn start(name: &str) -> Self {
+    fn start_at(name: &str, sample_rate: u32) -> Self {
         let name = name.to_owned();
         let mut command = Command::new("jackd");
         command.args([
@@ -36,7 +40,7 @@ impl Jack {
             "-d",
             "dummy",
             "-r",
-            "44100",
+            &sample_rate.to_string(),
             "-p",
             "1024",
         ]);
@@ -56,13 +60,21 @@ pub(crate) struct App {
 impl App {
     pub(crate) fn start(folder: &Folder, display: &Display, server: &str, arguments: &[&str]) -> Self {
         // An ALSA with no devices keeps the tests off the speakers.
+        let alsa = Some(folder.path("alsa.conf")).filter(|own| own.exists());
         let mut command = folder.command(built("release/weft"));
         command
-            .env("ALSA_CONFIG_PATH", folder.write("alsa.conf", ""))
+            .env("ALSA_CONFIG_PATH", alsa.unwrap_or_else(|| folder.write("alsa.conf", "")))
             .env("JACK_DEFAULT_SERVER", server)
             .env("DISPLAY", &display.name);
         command.env("WINIT_X11_SCALE_FACTOR", "1").stderr(std::fs::File::create(folder.path("errors")).unwrap());
         Self { running: Running::start(command.args(arguments)), window: display.find("^Weft$") }
+    }
+
+    /// It is the last item but one in the source's menu.
+    fn choose_live_input(&self, display: &Display) {
+        [egui::pos2(145.0, 720.0 - BAR / 2.0), egui::pos2(120.0, 720.0 - BAR - 44.0)]
+            .into_iter()
+            .for_each(|at| display.click(self.window, at));
     }
 }
 
@@ -163,10 +175,7 @@ fn what_jack_hears_nulls_against_render_and_a_lost_server_is_survived() {
 
         assert!(!std::fs::read_to_string(folder.path("errors")).unwrap().contains("cannot"));
 
-        // The live input is the last item but one in the source's menu.
-        [egui::pos2(145.0, 720.0 - BAR / 2.0), egui::pos2(120.0, 720.0 - BAR - 44.0)]
-            .into_iter()
-            .for_each(|at| display.click(app.window, at));
+        app.choose_live_input(&display);
         wait_for("Weft's input ports", || {
             (!client.as_client().ports(Some("^Weft_in:"), None, jack::PortFlags::IS_INPUT).is_empty()).then_some(())
         });
@@ -178,6 +187,54 @@ fn what_jack_hears_nulls_against_render_and_a_lost_server_is_survived() {
         assert!(app.running.0.try_wait().unwrap().is_none());
     };
     isolated(|command| _ = command.env("JACK_DEFAULT_SERVER", "weft-test-standalone"), body);
+}
+
+/// A sound card that plays at JACK's rate and captures at 48 kHz. What it captures is the file `tone.raw`.
+const CARD_WITH_TWO_RATES: &str = r#"
+pcm.card {
+    type asym
+    hint.description "Two rates"
+    playback.pcm { type jack playback_ports { 0 system:playback_1 1 system:playback_2 } }
+    capture.pcm {
+        type file
+        file "/dev/null"
+        infile "tone.raw"
+        slave.pcm { type plug slave.pcm { type jack capture_ports { 0 system:capture_1 1 system:capture_2 } } }
+    }
+}
+"#;
+
+#[test]
+fn a_live_input_at_another_rate_keeps_its_pitch() {
+    let (folder, display, jack) = (Folder::default(), Display::start(), Jack::start_at("weft-test-live", 96_000));
+    folder.write("alsa.conf", CARD_WITH_TWO_RATES);
+    let second: Vec<u8> =
+        sine(1000.0, 0.5, SECOND).iter().flat_map(|frame| [frame.to_ne_bytes(); 2]).flatten().collect();
+    folder.write("tone.raw", second.repeat(90));
+    folder.preset("thru.json", &Patch::default());
+    let app = App::start(&folder, &display, &jack.name, &["thru.json", "--device", "ALSA: card"]);
+    app.choose_live_input(&display);
+    display.click(app.window, egui::pos2(RECORD, 720.0 - BAR / 2.0));
+    display.xdotool("key ctrl+a");
+    display.enter("take.wav");
+
+    // A busy machine stalls the server, so this waits for a stretch without a gap.
+    let is_whole = |frames: &&[f32]| frames.chunks(960).all(|period| (rms(period) - 0.125f64.sqrt()).abs() < 0.002);
+    let (tone, sample_rate) = wait_for("half a second of the tone", || {
+        std::thread::sleep(std::time::Duration::from_millis(500));
+        let take = graph_core::AudioReader::open(&folder.path("take.wav")).ok()?.read_all().ok()?;
+        Some((take.channels[0].windows(48_000).step_by(9600).find(is_whole)?.to_vec(), take.sample_rate))
+    });
+    let hertz = pitch(&tone, sample_rate);
+    // In a pure tone, each frame follows from the two before it.
+    let factor = 2.0 * (std::f64::consts::TAU * hertz / f64::from(sample_rate)).cos() as f32;
+    let rest: Vec<f32> = tone.windows(3).map(|frames| frames[0] - factor * frames[1] + frames[2]).collect();
+    let rest_db = db(peak(&rest) / 0.5);
+    println!("{hertz:.2} Hz at {sample_rate} Hz, and the rest at {rest_db:.0} dB");
+    assert_eq!(sample_rate, 96_000);
+    // The converter may be up to 0.5% fast or slow while it follows the clocks. Unconverted, this is 2 kHz.
+    assert_near(hertz, 1000.0, 5.1, "the pitch");
+    assert!(rest_db < -80.0);
 }
 
 #[test]

@@ -2,9 +2,9 @@
 
 use super::live::{Inlet, Live};
 use super::rig::{Part, Remote, Rig};
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
-use cpal::{ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig};
+use cpal::{BufferSize, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig};
 use rtrb::{Consumer, Producer};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -126,6 +126,22 @@ fn sensible(config: StreamConfig) -> StreamConfig {
     StreamConfig { channels: if config.channels > 8 { 2 } else { config.channels }, ..config }
 }
 
+/// Starts a stream at the device's own block size, unless that is absurd: ALSA's bridge to JACK chooses over a second.
+fn in_short_blocks<T>(
+    config: StreamConfig,
+    start: impl Fn(StreamConfig) -> Result<(cpal::Stream, T)>,
+) -> Result<(cpal::Stream, T)> {
+    const MOST_FRAMES: u32 = 8192;
+    const INSTEAD: BufferSize = BufferSize::Fixed(2048);
+    let started = start(config)?;
+    if !started.0.buffer_size().is_ok_and(|frames| frames > MOST_FRAMES) {
+        return Ok(started);
+    }
+    // A device may be open only once.
+    drop(started);
+    start(StreamConfig { buffer_size: INSTEAD, ..config }).or_else(|_| start(config))
+}
+
 impl Output {
     /// The device of this name, or else the first default device, at its own rate and block size.
     pub(super) fn open(name: Option<&str>, remote: &Arc<Remote>) -> Result<Self> {
@@ -142,8 +158,10 @@ impl Output {
         let supported = device.default_output_config()?;
         let (config, has_ended) = (sensible(supported.config()), Arc::<AtomicBool>::default());
         let (sample_rate, channels) = (config.sample_rate, usize::from(config.channels));
-        let (rig, parts, spent) = Rig::new(remote.clone(), channels);
-        let stream = for_format!(supported.sample_format(), play(&device, config, rig, has_ended.clone()))?;
+        let (stream, (parts, spent)) = in_short_blocks(config, |config| {
+            let (rig, parts, spent) = Rig::new(remote.clone(), channels);
+            Ok((for_format!(supported.sample_format(), play(&device, config, rig, has_ended.clone()))?, (parts, spent)))
+        })?;
         let name = Some(name_of(&host, &device));
         let input_device =
             if device.supports_input() && !is_jack(&host) { Some(device) } else { default_device(&host, true) };
@@ -176,13 +194,20 @@ impl Output {
     pub(super) fn listen(&self) -> Result<(cpal::Stream, Live)> {
         let device = self.input_device.as_ref().context("there is no input device")?;
         let supported = device.default_input_config()?;
-        let config = sensible(supported.config());
-        let (live, inlet) = if self.has_one_clock {
-            Live::direct(self.sample_rate, config.channels.into())
-        } else {
-            Live::converted(config.sample_rate, self.sample_rate, config.channels.into())?
-        };
-        Ok((for_format!(supported.sample_format(), capture(device, config, inlet, self.has_ended.clone()))?, live))
+        let (stream, live) = in_short_blocks(sensible(supported.config()), |config| {
+            let (live, inlet) = if self.has_one_clock {
+                Live::direct(self.sample_rate, config.channels.into())
+            } else {
+                Live::converted(config.sample_rate, self.sample_rate, config.channels.into())?
+            };
+            Ok((for_format!(supported.sample_format(), capture(device, config, inlet, self.has_ended.clone()))?, live))
+        })?;
+        let seconds = f64::from(stream.buffer_size().unwrap_or(0)) / f64::from(supported.sample_rate());
+        ensure!(
+            seconds <= Live::LONGEST_BLOCK_SECONDS,
+            "its blocks of {seconds:.1} s are too long; try another device"
+        );
+        Ok((stream, live))
     }
 }
 

@@ -20,6 +20,9 @@ pub(super) enum Live {
 }
 
 impl Live {
+    /// A few of the input's blocks must fit in the queue.
+    pub(super) const LONGEST_BLOCK_SECONDS: f64 = 0.25;
+
     /// For an input that runs on the output's clock. Its samples pass unchanged.
     pub(super) fn direct(sample_rate: u32, channels: usize) -> (Self, Inlet) {
         let (inlet, outlet) = inlet::open(sample_rate, channels);
