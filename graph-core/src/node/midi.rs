@@ -35,6 +35,9 @@ pub(crate) struct MidiState {
     member_bend_semitones: f32,
     /// Whether the patch takes all channels for one zone until then.
     pub assumes_mpe: bool,
+    pub has_voices: bool,
+    /// The wheel that moved last, on any channel.
+    latest_bend: f32,
     /// On any channel. `None` until the controller first moves.
     pub controllers: [Option<u8>; 128],
 }
@@ -50,6 +53,8 @@ impl MidiState {
             zones: None,
             member_bend_semitones: MEMBER_BEND_SEMITONES,
             assumes_mpe: false,
+            has_voices: false,
+            latest_bend: 0.0,
             controllers: [None; 128],
         }
     }
@@ -57,7 +62,7 @@ impl MidiState {
     /// Forgets all but the controllers and the zones.
     pub(crate) fn reset(&mut self) {
         self.held.clear();
-        (self.note, self.channels) = Default::default();
+        (self.note, self.channels, self.latest_bend) = Default::default();
     }
 
     /// The note as it is now, if it is still held.
@@ -77,9 +82,14 @@ impl MidiState {
         }
     }
 
+    /// Without voices and MPE, the wheel and the end of a note count on any channel. Format 1's patches depend on it.
+    fn is_omni(&self) -> bool {
+        !self.has_voices && !self.assumes_mpe && self.zones.unwrap_or_default() == [0; 2]
+    }
+
     /// The wheel, from -1 to 1, that bends a channel's notes by the range that the patch gives.
     pub(crate) fn wheel(&self, channel: u8) -> f32 {
-        self.channels[usize::from(self.master_of(channel))].bend
+        if self.is_omni() { self.latest_bend } else { self.channels[usize::from(self.master_of(channel))].bend }
     }
 
     fn has_pedal(&self, channel: u8) -> bool {
@@ -132,7 +142,7 @@ impl MidiState {
     }
 
     fn bend(&mut self, channel: u8, bend: f32) {
-        self.channels[usize::from(channel)].bend = bend;
+        (self.channels[usize::from(channel)].bend, self.latest_bend) = (bend, bend);
         let semitones = self.own_bend(channel);
         self.held.iter_mut().filter(|note| note.channel == channel).for_each(|note| note.bend = semitones);
     }
@@ -180,6 +190,9 @@ impl MidiState {
         match event {
             NoteEvent::On(velocity) => return self.start(address, velocity, now_seconds),
             NoteEvent::Off => {
+                let is_own = self.held.iter().any(|note| note.is_at(address));
+                let is_any = !is_own && self.is_omni() && address.key.is_some();
+                let address = NoteAddress { channel: address.channel.filter(|_| !is_any), ..address };
                 let is_ended = |note: &Note| note.hold == Hold::Key && note.is_at(address);
                 let is_again = address.key.is_some() && self.held.iter().filter(|note| is_ended(note)).count() > 1;
                 let mut ended = self.held.iter_mut().filter(|note| is_ended(note)).rev().peekable();

@@ -434,6 +434,7 @@ impl Processor {
     /// Gives the schedule's instances their settings, and starts the clocks of the new ones.
     fn settle_in(&mut self) {
         (self.faded_frames, self.midi.assumes_mpe) = (0, self.schedule.assumes_mpe);
+        self.midi.has_voices = !self.schedule.voices.all.is_empty();
         self.drive(true);
         self.schedule.all().filter(|instance| instance.start.is_none()).for_each(|instance| instance.begin(self.clock));
         self.schedule.fold();
