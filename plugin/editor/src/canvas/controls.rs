@@ -14,7 +14,10 @@ use crate::widgets::{
 use crate::widgets::{hints::hint, named};
 use crate::{Icon, names, theme};
 use egui::{Align2, Popup, Rect, Response, Role, Sense, Vec2, pos2, vec2};
-use graph_core::{Form, Node, NoteValue, OptionSpec, Unit, Value};
+use graph_core::{Form, Node, NoteValue, OptionSpec, Picture, Unit, Value};
+
+/// A low cell under this width has room for only a short name beside its value.
+const NARROW_CELL: f32 = 100.0;
 
 pub(super) fn show(view: &mut CardView, item: Item, rect: Rect) {
     if !view.ui.is_rect_visible(rect) {
@@ -37,7 +40,8 @@ fn places(cell: Rect, zoom: f32) -> [Rect; 3] {
         let left = cell.center().x - (cell.width() / 2.0).min(54.0 * zoom);
         let part = |from: f32, to: f32| cell.with_min_x(left + from).with_max_x(left + to);
         let (knob, width) = (cell.height(), 2.0 * (cell.center().x - left));
-        return [part(0.0, knob), part(knob, 0.58 * width), part(0.58 * width, width)];
+        let middle = width * if cell.width() < NARROW_CELL * zoom { 0.5 } else { 0.58 };
+        return [part(0.0, knob), part(knob, middle), part(middle, width)];
     }
     let line =
         |top: f32| Rect::from_min_size(pos2(cell.left(), cell.top() + top * zoom), vec2(cell.width(), 13.0 * zoom));
@@ -68,7 +72,9 @@ fn param(view: &mut CardView, cell: Rect, index: usize) {
     let (spec, name, value) = (&specs[index], format!("{} {}", node.id, specs[index].name), view.settings[index]);
     let (taper, label) = (taper_of(&view.model.patch, node, index), names::param(node, &spec.name));
     let label = if taper.unit != spec.range.unit || taper.ends != spec.range.knob { "Amount" } else { &label };
-    let label = if label == "Output" && cell.width() < 100.0 * view.pen.zoom { "Out" } else { label };
+    let label = if label == "Output" && cell.width() < NARROW_CELL * view.pen.zoom { "Out" } else { label };
+    // A band's row begins with its number.
+    let label = label.trim_end_matches(|letter: char| node.kind().picture == Picture::Bands && !letter.is_alphabetic());
     let slot = view.model.macro_of(&node.id, &spec.name).map(|(slot, _)| slot);
     let (colour, unit) = (if slot.is_some() { theme::ACCENT } else { view.colour }, node.unit_of(index));
     let ring = amounts::ring(view, places(cell, view.pen.zoom)[0], index)
