@@ -2,9 +2,8 @@
 
 use super::Canvas;
 use super::commands::{Command, KEYS};
-use crate::faces;
-use crate::keyboard;
 use crate::model::Model;
+use crate::{faces, keyboard};
 use egui::{Button, Key, Modifiers, Ui};
 use graph_core::{Role, Value};
 

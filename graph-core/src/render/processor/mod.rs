@@ -1,4 +1,7 @@
-//! Cuts the host's blocks at the quantum grid, and plays the schedules that the control side sends.
+//! Cuts the host's blocks at the quantum grid, and renders the spans.
+
+mod events;
+mod updates;
 
 use super::bridge::{ThreadBridge, Update};
 use super::guard::{Guard, LIMIT};
@@ -9,7 +12,6 @@ use crate::format::Format;
 use crate::limits::MACROS;
 use crate::node::live::Transport;
 use crate::node::midi::MidiState;
-use crate::node::note::{NoteAddress, NoteEvent};
 use crate::node::playback::Trigger;
 use crate::schedule::monitor::Fault;
 use crate::schedule::{INPUT, MASTER, SIDECHAIN, Schedule};
@@ -23,8 +25,6 @@ use std::time::Instant;
 const MIX: usize = MACROS;
 const OUTPUT_GAIN: usize = MACROS + 1;
 const BYPASS: usize = MACROS + 2;
-/// In quarter notes. Some hosts round their position to ticks, and following those would roughen a synced oscillator.
-const POSITION_SLACK: f64 = 1.0 / 900.0;
 
 /// Renders a session's patch. Every method is safe to call on the audio thread.
 ///
@@ -111,86 +111,6 @@ impl Processor {
             || self.bridge.has_mail.load(Relaxed)
             || self.bridge.keyboard.has_news();
         self.is_dozing && !self.schedule.keeps_time && !is_busy
-    }
-
-    /// Sets a macro, by its slot from 1 to 16, to a value from 0 to 1.
-    pub fn set_macro(&mut self, slot: usize, value: f32) {
-        if (1..=MACROS).contains(&slot) {
-            self.set_control(slot - 1, value.clamp(0.0, 1.0));
-        }
-    }
-
-    /// Sets the share of the graph in the output (the rest is the input, equally late), the gain after that, and
-    /// whether only the input is heard. They start at the patch's Mix and Output, and false.
-    pub fn set_master(&mut self, mix: f32, gain: f32, bypass: bool) {
-        self.set_control(MIX, mix);
-        self.set_control(OUTPUT_GAIN, gain);
-        self.set_control(BYPASS, bypass.into());
-    }
-
-    #[inline]
-    fn set_control(&mut self, index: usize, value: f32) {
-        if value.is_finite() && value != self.controls[index] {
-            (self.controls[index], self.are_controls_new) = (value, true);
-        }
-    }
-
-    /// Sets the tempo and the song position in quarter notes. What the host does not know carries on as it was.
-    pub fn set_transport(&mut self, playing: bool, bpm: Option<f64>, beats: Option<f64>) {
-        let was = self.transport();
-        let bpm = bpm.filter(|bpm| (1.0..=10_000.0).contains(bpm)).unwrap_or(was.bpm);
-        let beats = beats.filter(|beats| beats.is_finite()).unwrap_or(was.beats);
-        // After a pre-roll, whose length varies, the song's start counts as a start of playback too.
-        let has_started = playing && (!was.playing || (self.anchor.0 < 0.0 && beats >= 0.0));
-        let plays_on = playing && !has_started && bpm == was.bpm && (beats - was.beats).abs() < POSITION_SLACK;
-        if !plays_on {
-            self.anchor = (beats, 0);
-        }
-        self.song = Transport { playing, bpm, beats };
-        self.are_controls_new |= bpm != was.bpm;
-        self.bridge.bpm.store(bpm as f32, Relaxed);
-        if has_started {
-            self.triggers[0] = Some(Trigger::Transport);
-            // Hosts run any number of silent frames between a reset and a bounce, which must not change the result.
-            if self.clock > 0 && !self.has_sounded {
-                self.start_afresh();
-            }
-        }
-    }
-
-    fn transport(&self) -> Transport {
-        let Transport { playing, bpm, .. } = self.song;
-        let moved =
-            if playing { self.anchor.1 as f64 * bpm / (60.0 * f64::from(self.format.sample_rate)) } else { 0.0 };
-        Transport { playing, bpm, beats: self.anchor.0 + moved }
-    }
-
-    /// Takes a MIDI message. Notes, controllers, pressure and pitch bend count, on any channel and as MPE.
-    pub fn midi(&mut self, message: &[u8]) {
-        match self.midi.receive(message) {
-            Some((address, event)) => self.note(address, event),
-            None => self.schedule.voices.follow(&self.midi),
-        }
-    }
-
-    /// Takes an event for single notes, as CLAP and VST3 send them.
-    pub fn note(&mut self, address: NoteAddress, event: NoteEvent) {
-        // A note that comes before the first block must find the voices of a patch that has just been restored.
-        self.receive();
-        let voices = &mut self.schedule.voices;
-        if let Some(note) = self.midi.take(address, event, self.elapsed as f64 / f64::from(self.format.sample_rate)) {
-            self.triggers[1] = Some(Trigger::Note);
-            voices.assign(note, self.clock);
-        }
-        voices.express(address, event);
-        voices.follow(&self.midi);
-    }
-
-    #[cold]
-    fn play_keyboard(&mut self) {
-        for (key, is_down) in (0..).zip(self.bridge.keyboard.take()).filter_map(|(key, moved)| Some((key, moved?))) {
-            self.note(NoteAddress::new(0, key, -1), if is_down { NoteEvent::On(0.8) } else { NoteEvent::Off });
-        }
     }
 
     /// Clears all tails, lets go of all keys, stops the transport, and starts time at 0.
@@ -379,77 +299,6 @@ impl Processor {
             self.is_dozing = !self.guard.is_muting() && self.schedule.can_doze();
         }
         self.receive();
-    }
-
-    /// Moves on to the next stage or the next update, if it is time.
-    #[inline]
-    fn receive(&mut self) {
-        if self.update.is_some() || self.bridge.has_mail.load(Relaxed) {
-            self.change_schedule();
-        }
-    }
-
-    #[cold]
-    fn change_schedule(&mut self) {
-        let is_between_quanta = self.clock.is_multiple_of(QUANTUM as u64) || self.has_panicked;
-        let must_hurry = self.bridge.has_cut.swap(false, Acquire) || self.clock == 0 || self.has_panicked;
-        if must_hurry || (is_between_quanta && self.faded_frames >= self.schedule.fade_frames) {
-            self.next_stage(must_hurry);
-            if self.update.is_none() && self.bridge.has_mail.swap(false, Acquire) {
-                self.update = self.bridge.mailbox.take();
-                if self.update.as_ref().is_some_and(|update| update.is_cut) {
-                    self.rewind();
-                    self.triggers[0] = self.song.playing.then_some(Trigger::Transport);
-                }
-                self.next_stage(must_hurry);
-                // The edit may have removed what panicked.
-                if self.has_panicked {
-                    self.start_afresh();
-                }
-            }
-        }
-    }
-
-    /// With `to_last`, skips the fades.
-    fn next_stage(&mut self, to_last: bool) {
-        while let Some(update) = &mut self.update {
-            let next = &mut update.stages[update.played];
-            next.take_over(&mut self.schedule, &self.midi);
-            std::mem::swap(next, &mut self.schedule);
-            update.played += 1;
-            if update.played == update.stages.len()
-                && let Some(Err(rtrb::PushError::Full(update))) =
-                    self.update.take().map(|update| self.retired.push(update))
-            {
-                // There is always room while the session lives. Leaking is still better than freeing here.
-                std::mem::forget(update);
-            }
-            self.settle_in();
-            if !to_last {
-                break;
-            }
-        }
-    }
-
-    /// Gives the schedule's instances their settings, and starts the clocks of the new ones.
-    fn settle_in(&mut self) {
-        (self.faded_frames, self.midi.assumes_mpe) = (0, self.schedule.assumes_mpe);
-        self.midi.has_voices = !self.schedule.voices.all.is_empty();
-        self.drive(true);
-        self.schedule.all().filter(|instance| instance.start.is_none()).for_each(|instance| instance.begin(self.clock));
-        self.schedule.fold();
-    }
-
-    /// Passes the controls and the tempo on to their parameters; with `all`, the fixed settings too.
-    fn drive(&mut self, all: bool) {
-        (self.are_controls_new, self.is_dozing) = (false, false);
-        let Schedule { instances, settings, driven, .. } = &mut self.schedule;
-        let bpm = self.song.bpm;
-        for &(instance, param, ref drive) in driven.iter().chain(if all { &settings[..] } else { &[] }) {
-            let Some(instance) = &mut instances[instance] else { continue };
-            instance.params.set(param, drive.value(&self.controls, bpm), self.clock == 0 || !instance.has_settings);
-        }
-        self.schedule.all().filter(|_| all).for_each(|instance| instance.has_settings = true);
     }
 }
 
