@@ -84,14 +84,14 @@ fn jobs() -> Vec<(&'static str, Patch, Vec<Entry>)> {
 /// The seconds that it takes. One that is silent, or changes nothing, is not doing the job.
 fn play(name: &str, rival: &mut dyn Rival, input: &Channels) -> f64 {
     let mut block = [[0.0; BLOCK]; 2];
-    let blocks = input[0].as_chunks().0.iter().zip(input[1].as_chunks().0);
+    let mut blocks = input[0].as_chunks().0.iter().zip(input[1].as_chunks().0);
     let took = seconds(|| {
         for (left, right) in blocks.clone() {
             block = [*left, *right];
             rival.process(&mut block);
         }
     });
-    let is_changed = blocks.last().is_some_and(|(left, _)| *left != block[0]);
+    let is_changed = blocks.next_back().is_some_and(|(left, _)| *left != block[0]);
     assert!(is_changed && rms(&block[0]) > 1e-4, "{name} does other work");
     took
 }
