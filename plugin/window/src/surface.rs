@@ -4,7 +4,8 @@ use crate::input::KeyStroke;
 use crate::painter::Picture;
 use crate::sizing::{Size, Sizing};
 use egui::{
-    Context, CursorIcon, Event, FullOutput, Key, Modifiers, OutputCommand, Pos2, RawInput, Rect, ViewportCommand,
+    Context, CursorIcon, Event, FullOutput, Key, Modifiers, OutputCommand, PointerButton, Pos2, RawInput, Rect,
+    ViewportCommand,
 };
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -26,6 +27,7 @@ pub(crate) struct Surface {
     born: Instant,
     input: RawInput,
     pub pointer: Pos2,
+    held_buttons: Vec<PointerButton>,
     modifiers: Modifiers,
     /// The user's scale at the last pass.
     user_scale: f32,
@@ -49,6 +51,7 @@ impl Surface {
             born: Instant::now(),
             input: RawInput::default(),
             pointer: Pos2::ZERO,
+            held_buttons: Vec::new(),
             modifiers: Modifiers::NONE,
             user_scale: 1.0,
             taken_keys: Vec::new(),
@@ -71,7 +74,7 @@ impl Surface {
     pub(crate) fn close(&mut self) {
         self.editor.iter_mut().for_each(Editor::close);
         self.unpainted.take().into_iter().for_each(|mut output| output.textures_delta.clear());
-        (self.context, self.input, self.taken_keys, self.modifiers) = Default::default();
+        (self.context, self.input, self.taken_keys, self.held_buttons, self.modifiers) = Default::default();
         (self.sizing.settled, self.sizing.wanted) = (None, None);
     }
 
@@ -113,8 +116,15 @@ impl Surface {
     }
 
     pub(crate) fn push(&mut self, event: Event) {
-        if let Event::WindowFocused(is_focused) = event {
-            self.input.focused = is_focused;
+        match event {
+            Event::WindowFocused(is_focused) => self.input.focused = is_focused,
+            Event::PointerButton { button, pressed, .. } => {
+                self.held_buttons.retain(|&other| other != button);
+                self.held_buttons.extend(pressed.then_some(button));
+            }
+            // A drag goes on outside the window, and egui would lose the moves before and after this.
+            Event::PointerGone if !self.held_buttons.is_empty() => return,
+            _ => {}
         }
         self.input.events.push(event);
     }
