@@ -38,10 +38,15 @@ fn describe(monitor: HMONITOR) -> Screen {
     if is_known { Screen { room, scale: dpi.0 as f32 / 96.0 } } else { Screen::UNKNOWN }
 }
 
-/// The key's virtual code and its scan code. By its scan code alone, a digit of the number pad would be an arrow, and its
-/// point Delete.
+/// baseview leaves a key unidentified if its table of the layout has no text for it.
+fn may_type(key: &Key) -> bool {
+    matches!(key, Key::Character(_) | Key::Named(NamedKey::Dead | NamedKey::Unidentified))
+}
+
+/// The key's virtual code and its scan code. By its scan code alone, a digit of the number pad would be an arrow, and
+/// its point Delete.
 fn codes_of(event: &KeyboardEvent) -> Option<(u32, u16)> {
-    let (scan_code, is_typed) = (scan_codes::of(event.code)?, matches!(event.key, Key::Character(_)));
+    let (scan_code, is_typed) = (scan_codes::of(event.code)?, may_type(&event.key));
     let digit = event.code.to_string().strip_prefix("Numpad").and_then(|digit| digit.parse::<u16>().ok());
     let key = match (event.code, digit) {
         (_, Some(digit)) if is_typed => (VK_NUMPAD0 + digit).into(),
@@ -72,8 +77,7 @@ impl Native {
     /// baseview takes a key before Windows has made text of it, and knows neither Caps Lock nor accents.
     pub(crate) fn mend_key(&self, event: &mut KeyboardEvent) {
         let is_shortcut = event.modifiers.intersects(Modifiers::CONTROL | Modifiers::ALT);
-        let types =
-            event.state == KeyState::Down && matches!(event.key, Key::Character(_) | Key::Named(NamedKey::Dead));
+        let types = event.state == KeyState::Down && may_type(&event.key);
         let Some((key, scan_code)) = codes_of(event).filter(|_| types && !is_shortcut) else { return };
         let (mut held, mut text) = ([0; 256], [0; 8]);
         // SAFETY: there is room for the state of all 256 keys, and for as much text as is stated.
