@@ -110,6 +110,7 @@ fn a_refusal_names_the_file_the_place_the_cause_and_the_nearest_spelling() {
         ("connections", "conections", &["did you mean \"connections\"?"]),
         ("\"buffer\": \"hall\"", "\"buffer\": \"hal\"", &["node \"verb\"", "no asset \"hal\"; did you mean \"hall\"?"]),
         ("my irs/Café.wav", "my irs", &["node \"verb\"", "my irs", "not a regular file"]),
+        #[cfg(unix)]
         ("my irs/Café.wav", "/dev/zero", &["node \"verb\"", "not a regular file"]),
         ("my irs/Café.wav", "p.json", &["node \"verb\"", "not an audio file"]),
         (

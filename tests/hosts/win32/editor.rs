@@ -108,12 +108,13 @@ fn each_key_goes_to_the_editor_or_to_the_host<D: Driver>(_: f32) {
     let rename = || {
         editor.click(node);
         [&[VK_F2][..], &[VK_CONTROL, a]].into_iter().for_each(|keys| _ = (press(keys), pause()));
-        ["Big ", "one ("].into_iter().for_each(|text| _ = (type_text(text), press(&[VK_CAPITAL])));
-        press(&[VK_NUMPAD7]);
-        type_text(")");
+        ["Big ", "one "].into_iter().for_each(|text| _ = (type_text(text), press(&[VK_CAPITAL])));
+        press(&[VK_SHIFT, b'9'.into()]);
+        [VK_NUMLOCK, VK_NUMPAD7, VK_NUMLOCK].into_iter().for_each(|key| press(&[key]));
+        press(&[VK_SHIFT, b'0'.into()]);
         press(&[VK_RETURN]);
     };
-    assert_eq!(act(&rename), (vec![VK_CAPITAL; 2], true));
+    assert_eq!(act(&rename), (vec![], true));
     assert_eq!(act(&|| press(&[VK_CONTROL, z])), (vec![], false));
     assert_eq!(act(&|| _ = (press(&[VK_CONTROL, VK_SHIFT, z]), press(&[VK_SPACE]))), (vec![VK_SPACE], true));
 }

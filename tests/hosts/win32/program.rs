@@ -1,6 +1,7 @@
 //! The program on Windows: from a shell, and from Explorer.
 
 use super::desktop::{self, Window, pause, press, type_text};
+use super::wine;
 use egui::{Vec2, vec2};
 use graph_core::{Patch, preset};
 use std::os::windows::process::CommandExt;
@@ -57,6 +58,7 @@ fn on_the_desktop(percent: u32, body: impl FnOnce(&Path)) {
 
 fn is_edited_and_resized_with_no_console(percent: u32) {
     on_the_desktop(percent, |kept| {
+        wine::manage_windows_of(&windowed());
         desktop::launch(&windowed(), "");
         let window = wait_for("the window", || {
             assert!(Window::console().is_none());
@@ -66,6 +68,7 @@ fn is_edited_and_resized_with_no_console(percent: u32) {
         let scale = percent as f32 / 100.0;
         assert_eq!(window.size(), [1180 * percent / 100, 720 * percent / 100]);
         window.maximize();
+        window.wait_until_drawn();
         let points = Vec2::from(window.size().map(|side| side as f32)) / scale;
         assert!(points.x > 1500.0, "{points}");
         window.click(Screen::with(Rig::new(Patch::default(), 2), points - vec2(0.0, BAR)).at("Add node") * scale);

@@ -26,6 +26,7 @@ const NEED_LINUX_PROGRAMS: &[&str] = &[
     "audio_files::irregular_wav_headers_give_the_same_audio",
     "audio_files::joined_files_play_one_after_the_other",
     "audio_files::other_sound_tracks_and_unusual_layouts_are_mentioned",
+    "audio_files::twenty_four_bits_in_four_bytes_are_found_at_either_end",
     "audio_formats::a_damaged_file_is_read_or_refused_but_never_a_crash",
     "audio_formats::a_format_that_stays_out_is_refused_by_its_name",
     "audio_formats::every_codec_in_every_container_decodes_as_in_ffmpeg",
