@@ -159,7 +159,7 @@ impl Driver for Vst3 {
 
     fn activate(&mut self) {
         let mut setup = ProcessSetup {
-            processMode: if self.is_offline { ProcessModes_::kOffline as i32 } else { 0 },
+            processMode: if self.is_offline { ProcessModes_::kOffline as _ } else { 0 },
             symbolicSampleSize: 0,
             maxSamplesPerBlock: LONGEST_BLOCK as i32,
             sampleRate: self.sample_rate,
