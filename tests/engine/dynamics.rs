@@ -77,3 +77,15 @@ fn the_limiter_is_clean_on_bass_loud_on_drums_and_absent_below_its_ceiling() {
     assert!(loudness(&render(&loud, &input)) - loudness(&input) > 6.0);
     assert_nulls(&render(&effect("limiter", json!({})), &input), &input, -120.0, "soft sound");
 }
+
+#[test]
+fn a_flat_top_is_no_higher_than_it_is() {
+    let rough = |frame: usize| f32::from_bits(0.95f32.to_bits() + (frame % 3).min(1) as u32);
+    let compressor = effect("dynamics", json!({"threshold": -20, "knee": 0, "ratio": 2}));
+    let levels = [(effect("limiter", json!({})), -1.0), (compressor, (db(0.95) - 20.0) / 2.0)];
+    for ((patch, level), blocks) in levels.iter().flat_map(|each| [1, 128].map(|frames| (each, Blocks::Fixed(frames))))
+    {
+        let output = Rig::new(patch.clone(), 1).in_blocks(blocks).play(&vec![(0..SECOND).map(rough).collect()]);
+        assert_near(db(rms(&output[0][SECOND / 2..])), *level, 0.01, &format!("in {blocks:?}"));
+    }
+}

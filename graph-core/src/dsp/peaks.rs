@@ -8,9 +8,11 @@ use super::{Block, LANES, QUANTUM, Span, fir, simd::*};
 #[inline(always)]
 pub(crate) fn crest_squared<S: Simd>(before: f32x16<S>, frame: f32x16<S>, after: f32x16<S>) -> f32x16<S> {
     let (square, sum, slope) = (frame * frame, before + after, after - before);
+    // This is `4 * square - sum * sum`, in a form that does not round to nothing where the wave is all but flat.
+    let bend = ((frame - before) + (frame - after)) * (frame * 2.0 + sum);
     // Above a quarter of the sample rate the cosine of a step would be negative, and the estimate would follow noise.
-    let cosine = (sum * frame).simd_gt(0.0).select(sum, f32x16::splat(frame.token(), 0.0));
-    let lift = square * (slope * slope / (square * 4.0 - cosine * cosine).max(1e-30)).min(1.0);
+    let bend = (sum * frame).simd_gt(0.0).select(bend, square * 4.0);
+    let lift = square * (slope * slope / bend.max(1e-30)).min(1.0);
     frame.abs().simd_ge(before.abs().max(after.abs())).select(square + lift, square)
 }
 
