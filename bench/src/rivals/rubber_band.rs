@@ -13,6 +13,7 @@ type State = *mut c_void;
 struct Shifter {
     state: State,
     process: unsafe extern "C" fn(State, *const *mut f32, c_uint, c_int),
+    available: unsafe extern "C" fn(State) -> c_int,
     retrieve: unsafe extern "C" fn(State, *const *mut f32, c_uint) -> c_uint,
 }
 
@@ -22,7 +23,9 @@ pub(super) fn open(semitones: f64) -> Result<Box<dyn Rival>, String> {
         let library = Box::leak(Box::new(Library::new("librubberband.so.2")?));
         let new = library.get::<unsafe extern "C" fn(c_uint, c_uint, c_int, f64, f64) -> State>(b"rubberband_new")?;
         let (process, retrieve) = (*library.get(b"rubberband_process")?, *library.get(b"rubberband_retrieve")?);
-        Ok(Box::new(Shifter { state: new(RATE, 2, REAL_TIME, 1.0, (semitones / 12.0).exp2()), process, retrieve }) as _)
+        let available = *library.get(b"rubberband_available")?;
+        let state = new(RATE, 2, REAL_TIME, 1.0, (semitones / 12.0).exp2());
+        Ok(Box::new(Shifter { state, process, available, retrieve }) as _)
     };
     load().map_err(|error: libloading::Error| error.to_string())
 }
@@ -33,7 +36,9 @@ impl Rival for Shifter {
         // SAFETY: the state has two channels, and each pointer is to `BLOCK` frames.
         unsafe {
             (self.process)(self.state, channels.as_ptr(), BLOCK as c_uint, 0);
-            (self.retrieve)(self.state, channels.as_ptr(), BLOCK as c_uint);
+            if (self.available)(self.state) >= BLOCK as c_int {
+                (self.retrieve)(self.state, channels.as_ptr(), BLOCK as c_uint);
+            }
         }
     }
 }
