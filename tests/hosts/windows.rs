@@ -174,10 +174,10 @@ fn an_editor_in_which_nothing_moves_draws_nothing<D: Driver>() {
     plugin.close();
 }
 
-/// LV2 hosts take on a new latency without a restart.
+/// LV2 hosts take on a new latency without a restart. A host that polls can read it before it is told.
 #[test]
 fn tails_outlast_the_restart_that_an_edit_of_the_latency_causes_but_no_other() {
-    fn check<D: Driver>(bounce_next: Option<fn(&mut D)>) {
+    fn check<D: Driver>(polls: bool, bounce_next: Option<fn(&mut D)>) {
         // A loop that holds one impulse for ever, with a compressor beside it.
         let nodes = json!({"hold": ["delay", {"delayTime": 0.01}], "comp": ["compressor"]});
         let patch = patch(nodes, "in>hold>out hold>hold in>comp>out");
@@ -197,7 +197,9 @@ fn tails_outlast_the_restart_that_an_edit_of_the_latency_causes_but_no_other() {
                     display.xdotool(keys);
                 });
                 wait_for("the edit", || {
-                    plugin.idle();
+                    if !polls {
+                        plugin.idle();
+                    }
                     tail(plugin);
                     (plugin.latency() == latency).then_some(())
                 });
@@ -215,5 +217,10 @@ fn tails_outlast_the_restart_that_an_edit_of_the_latency_causes_but_no_other() {
         }
         plugin.close();
     }
-    isolated(Display::give_to, |_| _ = (check::<Clap>(None), check::<Vst3>(Some(|plugin| plugin.is_offline = true))));
+    isolated(Display::give_to, |_| {
+        for polls in [true, false] {
+            check::<Clap>(polls, None);
+            check::<Vst3>(polls, Some(|plugin| plugin.is_offline = true));
+        }
+    });
 }

@@ -182,6 +182,13 @@ impl Instance {
         news
     }
 
+    /// Call it after the host has read the latency. If that was ahead of the news, it too may lead to a restart.
+    pub fn note_latency_read(&self) {
+        if self.told.lock().latency_frames != self.session.report().latency_frames {
+            self.activity.expect_restart(self.was_faded.load(Relaxed));
+        }
+    }
+
     /// An editor for this instance.
     pub fn editor(self: &Arc<Self>) -> Editor {
         Editor::new(self.session.clone(), Box::new(EditorHost(self.clone())))

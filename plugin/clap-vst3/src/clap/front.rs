@@ -277,6 +277,7 @@ unsafe extern "C" fn latency(plugin: *const clap_plugin) -> u32 {
     let read = |front: &Front| {
         let frames = front.latency_frames();
         front.known_latency.set(Some(frames));
+        front.instance().note_latency_read();
         frames
     };
     // SAFETY: the host passes our plugin.

@@ -134,7 +134,11 @@ impl IAudioProcessorTrait for Component {
 
     unsafe fn getLatencySamples(&self) -> uint32 {
         self.handler.note_latency_read();
-        guarded(0, || self.report().latency_frames as uint32)
+        guarded(0, || {
+            let frames = self.report().latency_frames;
+            self.instance().note_latency_read();
+            frames as uint32
+        })
     }
 
     unsafe fn getTailSamples(&self) -> uint32 {
