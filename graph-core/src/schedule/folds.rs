@@ -64,8 +64,7 @@ impl Row {
     /// Like a node, it falls asleep only between quanta, and wakes at any frame.
     #[inline(always)]
     pub(crate) fn sleeps(&mut self, is_silent: bool, span: Span) -> bool {
-        self.is_asleep =
-            is_silent && (self.is_asleep || (span.offset == 0 && self.chain.is_spent(self.instances.len())));
+        self.is_asleep = is_silent && (self.is_asleep || (span.offset == 0 && self.chain.is_spent()));
         self.is_asleep
     }
 }

@@ -35,6 +35,13 @@ pub(crate) struct Chain {
     frames_apart: usize,
 }
 
+/// A section's next output, from its inputs and its earlier outputs, newest first.
+#[inline(always)]
+fn next_output<S: Simd, V: SimdFloat<S>>(section: Coefficients<V>, [x, x1, x2]: [V; 3], [y1, y2]: [V; 2]) -> V {
+    let [b0, b1, b2, a1, a2] = section;
+    y1.mul_add(a1, x.mul_add(b0, y2.mul_add(a2, x1.mul_add(b1, x2 * b2))))
+}
+
 impl Chain {
     pub(crate) fn new(filters: &[Coefficients], channels: usize) -> Self {
         let sections: Vec<_> = filters.iter().map(|&[b0, b1, b2, a1, a2]| [b0, b1, b2, -a1, -a2]).collect();
@@ -43,7 +50,7 @@ impl Chain {
         Self { lanes: vec![lane; channels.div_ceil(2)], sections, halves, quarters, frames_apart: 0 }
     }
 
-    /// Carries on from where a filter of its own has got to. Call it for the sections in order.
+    /// Carries on from where a filter of its own has got to.
     pub(crate) fn take_state(&mut self, section: usize, channels: &[FilterState]) {
         for (lane, pair) in self.lanes.iter_mut().zip(channels.chunks(2)) {
             let (a, b) = (pair[0], pair[pair.len() - 1]);
@@ -59,10 +66,10 @@ impl Chain {
         FilterState { x: [x1, x2], y: [y1, y2] }
     }
 
-    /// Whether the ringing of the first `sections` has ended.
-    pub(crate) fn is_spent(&self, sections: usize) -> bool {
+    /// Whether the ringing has ended.
+    pub(crate) fn is_spent(&self) -> bool {
         let is_spent = |section| (0..2 * self.lanes.len()).all(|channel| self.state(section, channel).is_spent());
-        (0..sections).rev().all(is_spent)
+        (0..self.sections.len()).rev().all(is_spent)
     }
 
     #[inline(always)]
@@ -96,14 +103,14 @@ impl Chain {
     /// Runs the frames that it has taken through one section.
     #[inline(always)]
     pub(crate) fn run_section<S: Simd>(&mut self, simd: S, section: usize, span: Span) {
-        let [b0, b1, b2, a1, a2] = self.sections[section];
+        let coefficients = self.sections[section].map(|each| f64x2::splat(simd, each));
         for Lane { frames, states } in &mut self.lanes {
             let [x1, x2, y1, y2] = states[section];
             let (mut x1, mut x2) = (f64x2::load_array(simd, x1), f64x2::load_array(simd, x2));
             let (mut y1, mut y2) = (f64x2::load_array(simd, y1), f64x2::load_array(simd, y2));
             for frame in &mut frames[ROOM..][span.frames()] {
                 let x = f64x2::load_array(simd, *frame);
-                let y = y1.mul_add(a1, x.mul_add(b0, y2.mul_add(a2, x1.mul_add(b1, x2 * b2))));
+                let y = next_output(coefficients, [x, x1, x2], [y1, y2]);
                 (x2, x1, y2, y1) = (x1, x, y1, y);
                 *frame = y.into();
             }

@@ -3,7 +3,7 @@
 //! A run of sections is cut into two or four parts. A vector holds two channels of one section from each part, and each
 //! part follows a few frames behind the one before it.
 
-use super::{Pair, State};
+use super::{Pair, State, next_output};
 use crate::dsp::{biquad::Coefficients, simd::*};
 use fearless_simd::{f64x2, f64x4};
 
@@ -150,9 +150,9 @@ impl<V: Copy, const N: usize> Recent<V, N> {
     {
         let [mut x1, mut x2] = self.input;
         self.input = [x, x1];
-        for (output, &[b0, b1, b2, a1, a2]) in self.outputs.iter_mut().zip(run) {
+        for (output, &section) in self.outputs.iter_mut().zip(run) {
             let [y1, y2] = *output;
-            let y = y1.mul_add(a1, x.mul_add(b0, y2.mul_add(a2, x1.mul_add(b1, x2 * b2))));
+            let y = next_output(section, [x, x1, x2], [y1, y2]);
             (*output, x, x1, x2) = ([y, y1], y, y1, y2);
         }
         x
